@@ -1,0 +1,1 @@
+"""Sunkeep: an energy manager for homes with solar panels and a battery."""

@@ -1,0 +1,1 @@
+"""Replay of measured history in one process."""

@@ -1,0 +1,64 @@
+"""The bill and the other figures of a trace."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sunkeep.core.backtest.case import Case
+from sunkeep.core.backtest.trace import Trace
+from sunkeep.core.series import Floats
+from sunkeep.core.times import DAY_S, HOUR_S, local
+
+
+class Figures(NamedTuple):
+    """The bill holds energy and the standing charge. Wear is a cost beside it."""
+
+    bill: float
+    bill_per_day: float
+    wear_cost: float
+    import_kwh: float
+    export_kwh: float
+    curtailed_kwh: float
+    self_consumption: float | None
+    self_sufficiency: float | None
+    peak_import_kw: float
+    battery_cycles: float
+
+
+def step_costs(case: Case, trace: Trace) -> Floats:
+    """What the grid's energy cost in each step."""
+    grid = trace.start_s, trace.step_s, len(trace.grid_kw)
+    buy, sell = case.prices.actual("import", *grid), case.prices.actual("export", *grid)
+    return np.where(trace.grid_kw > 0, buy, sell) * trace.grid_kw * trace.step_s / HOUR_S
+
+
+def calendar_days(case: Case) -> float:
+    """The period's length by the local clock, so that a day of 23 hours is one day."""
+    start, end = (local(moment_s, case.site.timezone) for moment_s in (case.start_s, case.end_s))
+    return (end - start).total_seconds() / DAY_S
+
+
+def figures(case: Case, trace: Trace) -> Figures:
+    site, battery = case.site, case.site.battery
+
+    def kwh(power_kw: Floats) -> float:
+        return float(np.maximum(power_kw, 0).sum() * trace.step_s / HOUR_S)
+
+    def share_left(part_kwh: float, whole_kwh: float) -> float | None:
+        return max(1 - part_kwh / whole_kwh, 0.0) if whole_kwh else None
+
+    days = calendar_days(case)
+    bill = float(step_costs(case, trace).sum()) + site.tariff.standing_charge_per_day * days
+    exported_pv_kw = np.minimum(-trace.grid_kw, trace.pv_kw - trace.curtailed_kw)
+    return Figures(
+        bill=bill,
+        bill_per_day=bill / days,
+        wear_cost=battery.wear_per_kwh * kwh(np.abs(trace.battery_kw)),
+        import_kwh=kwh(trace.grid_kw),
+        export_kwh=kwh(-trace.grid_kw),
+        curtailed_kwh=kwh(trace.curtailed_kw),
+        self_consumption=share_left(kwh(exported_pv_kw) + kwh(trace.curtailed_kw), kwh(trace.pv_kw)),
+        self_sufficiency=share_left(kwh(trace.grid_kw), kwh(trace.load_kw)),
+        peak_import_kw=max(float(trace.grid_kw.max()), 0.0),
+        battery_cycles=kwh(trace.battery_kw) / battery.discharge_efficiency / battery.capacity_kwh,
+    )

@@ -1,0 +1,109 @@
+"""Replays a case under one strategy, with the functions that the services use."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+from sunkeep.core.backtest.case import Case
+from sunkeep.core.backtest.follow import follow
+from sunkeep.core.backtest.specialists import LocalSpecialists
+from sunkeep.core.backtest.trace import Trace, add_job_load, blank_trace
+from sunkeep.core.circuit import CellState
+from sunkeep.core.forecast.scenarios import LEARNING_S
+from sunkeep.core.jobs import Job, current_jobs
+from sunkeep.core.plan import Plan, fallback_plan
+from sunkeep.core.strategies.base import Situation, Specialists
+from sunkeep.core.strategies.registry import find_strategy, make_plan
+from sunkeep.core.times import floor_to
+from sunkeep.errors import RunError
+
+Progress = Callable[[float], None]
+
+
+class Outcome(NamedTuple):
+    trace: Trace
+    jobs: tuple[Job, ...] = ()
+    plans: int = 0
+    notes: tuple[str, ...] = ()
+
+
+def replay(
+    case: Case, strategy: str, progress: Progress | None = None, ask: Specialists | None = None
+) -> Outcome:
+    run = _Replay(case, strategy, ask or LocalSpecialists())
+    now_s, shown_s = case.start_s, case.start_s
+    while now_s < case.end_s:
+        now_s = run.plan_and_follow(now_s)
+        if progress and now_s - shown_s >= (case.end_s - case.start_s) / 200:
+            shown_s = now_s
+            progress((now_s - case.start_s) / (case.end_s - case.start_s))
+    notes = (f"{count} of {run.plans} plans failed: {why}." for why, count in run.failures.items())
+    return Outcome(run.trace, tuple(run.started), run.plans, tuple(notes))
+
+
+class _Replay:
+    def __init__(self, case: Case, strategy: str, ask: Specialists) -> None:
+        self.case, self.site, self.strategy, self.ask = case, case.site, strategy, ask
+        self.replan_s = find_strategy(strategy).replan_s(case.site)
+        self.trace = blank_trace(case.measured(math.gcd(case.step_s, self.replan_s)))
+        self.learned = case.history.resampled(case.site.slot_s)
+        self.state = CellState(case.site.battery.soc_initial)
+        self.plan = fallback_plan(case.start_s, self.trace.step_s, self.state.soc)
+        self.started: list[Job] = []
+        self.unfinished: list[Job] = []
+        self.plans = 0
+        self.failures: Counter[str] = Counter()
+
+    def plan_and_follow(self, now_s: int) -> int:
+        """Make a plan and follow it until the next is due. Returns that moment."""
+        until_s = min(floor_to(now_s, self.replan_s) + self.replan_s, self.case.end_s)
+        self._replan(now_s, until_s)
+        while now_s < until_s:
+            starts_s = (job.due_s for job in self._start_due_jobs(now_s) if job.due_s > now_s)
+            plan = self.plan if self.plan.covers(now_s) else self._fallback(now_s, until_s)
+            stop_s = min(until_s, plan.end_s, *starts_s)
+            self.state = follow(
+                self.site.hardware,
+                self.site.cell,
+                plan.slots,
+                plan.start_s,
+                plan.step_s,
+                self.trace,
+                now_s,
+                stop_s,
+                self.state,
+            )
+            now_s = stop_s
+        return until_s
+
+    def _fallback(self, now_s: int, until_s: int) -> Plan:
+        return fallback_plan(now_s, until_s - now_s, self.state.soc)
+
+    def _replan(self, now_s: int, until_s: int) -> None:
+        measured = self.case.history
+        # A data interval that is still running holds the future, so it is hidden.
+        known_s = now_s - (now_s - measured.start_s) % measured.step_s
+        history = self.learned.between(now_s - LEARNING_S, known_s)
+        jobs = self._start_due_jobs(now_s)
+        situation = Situation(
+            self.site, now_s, until_s, self.state.soc, history, self.case.prices, jobs, self.ask
+        )
+        self.plans += 1
+        try:
+            self.plan = make_plan(self.strategy, situation)
+        except RunError as error:
+            self.failures[str(error)] += 1
+
+    def _start_due_jobs(self, now_s: int) -> tuple[Job, ...]:
+        if not self.site.appliances:
+            return ()
+        self.unfinished = [job for job in self.unfinished if not job.can_be_forgotten(now_s)]
+        jobs = current_jobs(self.site, self.unfinished, self.plan.jobs, now_s)
+        known = {job.id for job in self.unfinished}
+        for job in jobs:
+            if job.started and job.id not in known:
+                self.started.append(job)
+                self.unfinished.append(job)
+                add_job_load(self.trace, job)
+        return tuple(jobs)

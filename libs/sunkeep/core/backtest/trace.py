@@ -1,0 +1,52 @@
+"""What happened in each step of a backtest or a demo."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sunkeep.core.files.text import whole_file
+from sunkeep.core.jobs import Job, job_load_kw
+from sunkeep.core.prices import local_clock
+from sunkeep.core.series import Floats, History
+from sunkeep.core.site.fields import show_clock
+
+
+class Trace(NamedTuple):
+    """Powers are means, `pv_kw` is before curtailment, and `soc` is at the step's end."""
+
+    start_s: int
+    step_s: int
+    load_kw: Floats
+    pv_kw: Floats
+    curtailed_kw: Floats
+    battery_kw: Floats
+    grid_kw: Floats
+    soc: Floats
+
+
+COLUMNS = Trace._fields[2:]
+
+
+def blank_trace(measured: History) -> Trace:
+    flows = (np.zeros(len(measured.load_kw)) for _ in range(4))
+    return Trace(measured.start_s, measured.step_s, measured.load_kw.copy(), measured.pv_kw.copy(), *flows)
+
+
+def add_job_load(trace: Trace, job: Job) -> None:
+    first = (job.due_s - trace.start_s) // trace.step_s
+    load_kw = trace.load_kw[first : first + job.duration_s // trace.step_s + 2]
+    load_kw += job_load_kw([job], trace.start_s + first * trace.step_s, trace.step_s, len(load_kw))
+
+
+def write_trace(trace: Trace, zone: str, path: Path) -> None:
+    moments_s = trace.start_s + trace.step_s * np.arange(len(trace.soc))
+    clock_s = local_clock(moments_s, zone)
+    offsets_s, offset_of_row = np.unique(clock_s - moments_s, return_inverse=True)
+    offsets = np.array([("-" if s < 0 else "+") + show_clock(abs(int(s))) for s in offsets_s])
+    stamps = np.char.add(clock_s.astype("datetime64[s]").astype(str), offsets[offset_of_row])
+    # Adding zero turns -0.0 into 0.0.
+    columns = {name: getattr(trace, name).round(6) + 0.0 for name in COLUMNS}
+    with whole_file(path) as file:
+        pd.DataFrame({"timestamp": stamps, **columns}).to_csv(file, index=False, lineterminator="\n")

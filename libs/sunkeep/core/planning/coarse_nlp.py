@@ -1,0 +1,115 @@
+"""The battery's best path on the equivalent circuit at rest: equation 27 of Watari et al."""
+
+import threading
+from functools import lru_cache
+from typing import Any
+
+import casadi
+import numpy as np
+
+from sunkeep.core.circuit import Cell, cell_count, steady_v
+from sunkeep.core.planning.problem import RELUCTANCE, breach_price
+from sunkeep.core.planning.requests import RefineRequest, Trajectory
+from sunkeep.core.times import HOUR_S
+from sunkeep.errors import RunError
+
+_OPTIONS = {
+    "print_time": False,
+    "ipopt": {"print_level": 0, "sb": "yes", "max_iter": 300, "max_wall_time": 20.0, "tol": 1e-7},
+}
+_BLOCKS = ("charge", "discharge", "soc", "bought", "sold", "beyond", "spilled", "dumped")
+_one_at_a_time = threading.Lock()  # IPOPT's linear solver is not thread-safe.
+
+
+def refine(request: RefineRequest) -> Trajectory:
+    problem, hardware, count = request.problem, request.problem.hardware, len(request.load_kw)
+    scale = max(np.abs(problem.buy).max(), np.abs(problem.sell).max(), 1e-3)
+    settings = [
+        problem.soc,
+        request.end_soc,
+        problem.step_s / HOUR_S,
+        hardware.capacity_kwh,
+        cell_count(request.cell, hardware.capacity_kwh) * request.cell.capacity_ah / 1000,
+        hardware.charge_efficiency,
+        hardware.discharge_efficiency,
+        (hardware.wear_per_kwh + RELUCTANCE) / scale,
+        breach_price(problem) / scale,
+    ]
+    # With no binaries, an export price above the import price would buy and sell at once.
+    prices = problem.buy / scale, np.minimum(problem.sell, problem.buy) / scale
+    lowest = {"soc": min(hardware.soc_min, problem.soc)}
+    highest = {
+        "soc": max(hardware.soc_max, problem.soc),
+        "bought": hardware.import_limit_kw,
+        "sold": hardware.export_limit_kw,
+        "spilled": request.pv_kw * hardware.curtailable,
+    }
+    zeros = np.zeros(count)
+    with _one_at_a_time:
+        solver = _solver(count, _hashable(request.cell))
+        found = solver(
+            x0=_stacked({"soc": np.linspace(problem.soc, request.end_soc, count)}, 0.0, count),
+            p=np.concatenate([settings, *prices, request.load_kw - request.pv_kw]),
+            lbx=_stacked(lowest, 0.0, count),
+            ubx=_stacked(highest, np.inf, count),
+            lbg=0,
+            ubg=np.r_[zeros, zeros, 0, zeros + hardware.charge_kw, zeros + hardware.discharge_kw],
+        )
+        if not solver.stats()["success"]:
+            raise RunError(f"IPOPT found no solution: {solver.stats()['return_status']}")
+    charge_kw, discharge_kw = found["g"].full().ravel()[-2 * count :].reshape(2, count)
+    soc = found["x"].full().ravel()[2 * count : 3 * count]
+    return Trajectory(discharge_kw - charge_kw, soc)
+
+
+def _stacked(blocks: dict[str, Any], default: float, count: int) -> Any:
+    """A value for every variable: the blocks, then the two ways to miss the end SOC."""
+    filled = [np.broadcast_to(blocks.get(name, default), count) for name in _BLOCKS]
+    return np.concatenate([*filled, [default, default]])
+
+
+def _hashable(cell: Cell) -> Any:
+    return (cell.capacity_ah, *(tuple(terms.tolist()) for terms in cell[1:]))
+
+
+@lru_cache(maxsize=128)
+def _solver(count: int, cell_terms: Any) -> Any:
+    """Currents are in capacities per hour, so that one solver fits a pack of any size."""
+    cell = Cell(*cell_terms)
+    blocks = [casadi.SX.sym(name, count) for name in _BLOCKS]
+    charge, discharge, soc, bought, sold, beyond, spilled, dumped = blocks
+    missed = casadi.SX.sym("missed", 2)
+    settings = casadi.SX.sym("settings", 9)
+    first_soc, end_soc, hours, capacity_kwh, kiloamp_hours, charging, discharging, wear, breach = (
+        casadi.vertsplit(settings)
+    )
+    buy, sell, net_kw = (casadi.SX.sym(name, count) for name in ("buy", "sell", "net"))
+
+    before = casadi.vertcat(first_soc, soc)[:count]
+    middle = (before + soc) / 2
+    charge_v = steady_v(cell, middle, -charge * cell.capacity_ah)
+    discharge_v = steady_v(cell, middle, discharge * cell.capacity_ah)
+    charge_kw = kiloamp_hours * charge * charge_v / charging
+    discharge_kw = kiloamp_hours * discharge * discharge_v * discharging
+    per_hour = (
+        buy * (bought + beyond)
+        - sell * (sold + dumped)
+        + breach * (beyond + dumped)
+        + wear * (charge_kw + discharge_kw)
+    )
+    rules = casadi.vertcat(
+        soc - before - hours * (charge - discharge),
+        bought + beyond - sold - dumped - (net_kw + spilled + charge_kw - discharge_kw),
+        soc[-1] - end_soc + missed[0] - missed[1],
+        charge_kw,
+        discharge_kw,
+    )
+    # Missing the end SOC costs more than any price, and less than breaking a grid limit.
+    cost = hours * casadi.sum1(per_hour) + breach / 2 * capacity_kwh * casadi.sum1(missed)
+    programme = {
+        "x": casadi.vertcat(*blocks, missed),
+        "p": casadi.vertcat(settings, buy, sell, net_kw),
+        "f": cost,
+        "g": rules,
+    }
+    return casadi.nlpsol("coarse", "ipopt", programme, _OPTIONS)

@@ -1,0 +1,51 @@
+"""The problem that every optimiser solves: the lowest bill plus wear, less the energy left over."""
+
+from typing import NamedTuple
+
+from sunkeep.core.compiled import compiled
+from sunkeep.core.hardware import Hardware, clip
+from sunkeep.core.realtime import grid_floor_kw
+from sunkeep.core.series import Floats
+
+# A cost per kWh through the battery, far below any real price. It breaks ties toward doing less.
+RELUCTANCE = 1e-6
+
+
+class Problem(NamedTuple):
+    """`end_value` is the worth of each kWh that is still stored after the last slot."""
+
+    hardware: Hardware
+    start_s: int
+    step_s: int
+    soc: float
+    buy: Floats
+    sell: Floats
+    end_value: float = 0.0
+
+
+@compiled
+def breach_price(problem: Problem) -> float:
+    """The penalty per kWh beyond a grid limit. It stays positive whatever the prices are."""
+    dearest = max(abs(problem.end_value), problem.hardware.wear_per_kwh, 0.1)
+    for slot in range(len(problem.buy)):
+        dearest = max(dearest, abs(problem.buy[slot]), abs(problem.sell[slot]))
+    return 10 * dearest
+
+
+@compiled
+def hourly_cost(
+    hardware: Hardware,
+    buy: float,
+    sell: float,
+    breach: float,
+    load_kw: float,
+    pv_kw: float,
+    battery_kw: float,
+) -> float:
+    """The cost of an hour at this battery power, with PV curtailed where that pays."""
+    demand_kw = load_kw - battery_kw
+    floor_kw = grid_floor_kw(hardware, buy, sell, demand_kw, pv_kw)
+    grid_kw = clip(floor_kw, demand_kw - pv_kw, demand_kw)
+    beyond_kw = max(grid_kw - hardware.import_limit_kw, -grid_kw - hardware.export_limit_kw, 0.0)
+    wear = (hardware.wear_per_kwh + RELUCTANCE) * abs(battery_kw)
+    return grid_kw * (buy if grid_kw > 0 else sell) + breach * beyond_kw + wear

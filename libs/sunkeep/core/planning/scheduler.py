@@ -1,0 +1,54 @@
+"""Places appliance runs together with the battery: one binary for each possible start."""
+
+from sunkeep.core.jobs import Job, as_soon_as_possible, job_load_kw
+from sunkeep.core.planning import milp
+from sunkeep.core.planning.requests import Schedule, ScheduleRequest
+from sunkeep.core.times import HOUR_S
+
+# The cost of an hour's wait, far below any real saving. Among equal starts the earliest wins.
+IMPATIENCE = 1e-4
+
+
+def schedule(request: ScheduleRequest) -> Schedule:
+    """Started jobs are pinned. A job that cannot keep its deadline starts as soon as it can."""
+    problem = request.problem
+    grid = problem.start_s, problem.step_s, len(request.load_kw)
+    soonest = as_soon_as_possible(request.jobs, max(request.now_s, problem.start_s))
+    ways = [(number, way) for number, job in enumerate(soonest) for way in _ways(job, request)]
+    options = [
+        milp.Option(
+            number,
+            job_load_kw([way], *grid),
+            IMPATIENCE * (way.due_s - soonest[number].due_s) / HOUR_S,
+        )
+        for number, way in ways
+    ]
+    solution = milp.solve(problem, request.load_kw, request.pv_kw, options, _conflicts(ways))
+    jobs = tuple(ways[chosen][1] for chosen in solution.chosen)
+    cost = solution.cost - sum(options[chosen].cost for chosen in solution.chosen)
+    return Schedule(jobs, solution.battery_kw, solution.soc, cost)
+
+
+def _ways(job: Job, request: ScheduleRequest) -> list[Job]:
+    """The job at its soonest start, and at each later slot that ends in time and inside the horizon."""
+    if job.started:
+        return [job]
+    problem = request.problem
+    end_s = problem.start_s + problem.step_s * len(request.load_kw)
+    last_s = min(job.latest_s, end_s - job.duration_s)
+    starts_s = range(problem.start_s, last_s + 1, problem.step_s)
+    return [job, *(job._replace(start_s=start_s) for start_s in starts_s if start_s > job.due_s)]
+
+
+def _conflicts(ways: list[tuple[int, Job]]) -> list[list[int]]:
+    """For each moment at which a run may start, the runs that would be using its appliance."""
+    by_appliance: dict[str, list[int]] = {}
+    for option, (_, way) in enumerate(ways):
+        by_appliance.setdefault(way.appliance, []).append(option)
+    conflicts = []
+    for options in by_appliance.values():
+        if len({ways[option][0] for option in options}) == 1:
+            continue
+        for moment_s in sorted({ways[option][1].due_s for option in options}):
+            conflicts.append([n for n in options if ways[n][1].due_s <= moment_s < ways[n][1].end_s])
+    return conflicts

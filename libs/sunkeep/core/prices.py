@@ -1,0 +1,143 @@
+"""What a kWh costs at each moment, and what of that was known beforehand."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sunkeep.core.compiled import compiled
+from sunkeep.core.series import Bools, Floats, Intervals, Ints, regular
+from sunkeep.core.site.fields import MONTHS, WEEKDAYS
+from sunkeep.core.site.model import Site
+from sunkeep.core.site.tariff import Rate
+from sunkeep.core.times import DAY_S, HOUR_S, MINUTE_S, SLOT_S, ceil_to, floor_to
+from sunkeep.errors import RunError
+
+LOOK_BACK_S = 8 * DAY_S
+LOOK_AHEAD_S = 8 * DAY_S
+
+
+class PriceSeries(NamedTuple):
+    """Listed prices, before the tariff's adder. Each is known from its `known_s` on."""
+
+    start_s: Ints
+    end_s: Ints
+    price: Floats
+    known_s: Ints
+
+    def published(self, now_s: int) -> "PriceSeries":
+        """The part that a plan made at `now_s` can use."""
+        near = (self.end_s > now_s - LOOK_BACK_S) & (self.start_s < now_s + LOOK_AHEAD_S)
+        return PriceSeries(*(column[near & (self.known_s <= now_s)] for column in self))
+
+
+class Outlook(NamedTuple):
+    """Prices per slot as a planner may see them. `estimated` marks those not yet published."""
+
+    buy: Floats
+    sell: Floats
+    estimated: Bools
+
+
+class _Grid(NamedTuple):
+    price: Floats
+    known_s: Ints
+
+
+def local_clock(moments_s: Ints, zone: str) -> Ints:
+    """What the local clock shows at each moment, in seconds since it showed 1970."""
+    moments = pd.to_datetime(moments_s, unit="s", utc=True).tz_convert(zone).tz_localize(None)
+    return moments.to_numpy("datetime64[s]").astype(np.int64)
+
+
+class PriceBook:
+    """A site's prices from `start_s` to `end_s`, with room around them for plans."""
+
+    def __init__(self, site: Site, series: Mapping[str, PriceSeries], start_s: int, end_s: int):
+        self._site = site
+        self._series = series
+        self._start_s = floor_to(start_s - LOOK_BACK_S, DAY_S)
+        self._end_s = ceil_to(end_s + LOOK_AHEAD_S, DAY_S)
+        self._intervals = {
+            direction: self._list(rate, series.get(direction))
+            for direction, rate in site.tariff.rates().items()
+        }
+        self._grids: dict[int, tuple[_Grid, _Grid]] = {}
+
+    def actual(self, direction: str, start_s: int, step_s: int, count: int) -> Floats:
+        """The mean price billed in each step, or NaN where none is listed."""
+        return self._intervals[direction].means(start_s, step_s, count)
+
+    def outlook(self, now_s: int, start_s: int, step_s: int, count: int) -> Outlook:
+        if step_s not in self._grids:
+            self._grids[step_s] = self._grid("import", step_s), self._grid("export", step_s)
+        first, per_day = (start_s - self._start_s) // step_s, DAY_S // step_s
+        outlook = Outlook(np.empty(count), np.empty(count), np.zeros(count, np.bool_))
+        for grid, seen in zip(self._grids[step_s], outlook, strict=False):
+            if not _as_known(*grid, now_s, first, per_day, seen, outlook.estimated):
+                raise RunError("no price has been published for this week")
+        return outlook
+
+    def resolution_s(self) -> int:
+        """The longest step, up to an hour, inside which no price changes."""
+        step_s = HOUR_S
+        for starts_s, _, prices in self._intervals.values():
+            changes_s = starts_s[1:][prices[1:] != prices[:-1]]
+            inside = (changes_s > self._start_s) & (changes_s < self._end_s)
+            step_s = math.gcd(step_s, int(np.gcd.reduce(changes_s[inside])))
+        return step_s
+
+    def _list(self, rate: Rate, series: PriceSeries | None) -> Intervals:
+        if rate.periods:
+            listed = _period_prices(rate, self._site.timezone, self._start_s, self._end_s)
+        elif rate.price is not None:
+            listed = regular(self._start_s, self._end_s - self._start_s, np.array([rate.price]))
+        elif series is not None:
+            listed = Intervals(series.start_s, series.end_s, series.price)
+        else:
+            listed = regular(self._start_s, DAY_S, np.empty(0))
+        return listed._replace(values=listed.values + rate.add)
+
+    def _grid(self, direction: str, step_s: int) -> _Grid:
+        count = (self._end_s - self._start_s) // step_s
+        known_s = np.zeros(count, np.int64)
+        series = self._series.get(direction)
+        if self._site.tariff.rates()[direction].file and series and len(series.known_s):
+            ends_s = self._start_s + step_s * np.arange(1, count + 1)
+            known_s = series.known_s[np.maximum(np.searchsorted(series.start_s, ends_s) - 1, 0)]
+        return _Grid(self.actual(direction, self._start_s, step_s, count), known_s)
+
+
+def _period_prices(rate: Rate, zone: str, start_s: int, end_s: int) -> Intervals:
+    step_s = math.gcd(SLOT_S, *(period.start_s for period in rate.periods))
+    clock_s = local_clock(np.arange(start_s, end_s, step_s), zone)
+    minute = clock_s % DAY_S // MINUTE_S
+    weekday = (clock_s // DAY_S + 3) % 7  # 1970 began on a Thursday.
+    month = clock_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) % 12
+    prices = np.empty(len(clock_s))
+    for period in rate.periods:
+        on_weekday = np.array([name in period.weekdays for name in WEEKDAYS])[weekday]
+        in_month = np.array([name in period.months for name in MONTHS])[month]
+        prices[period.minutes()[minute] & on_weekday & in_month] = period.price
+    return regular(start_s, step_s, prices)
+
+
+@compiled
+def _as_known(
+    price: Floats, known_s: Ints, now_s: int, first: int, per_day: int, seen: Floats, estimated: Bools
+) -> bool:
+    """Fill `seen`. An unknown price is the latest known one at that time of day."""
+    for slot in range(len(seen)):
+        for stride in (per_day, 1):
+            source = first + slot
+            while source >= 0 and (known_s[source] > now_s or np.isnan(price[source])):
+                source -= stride
+            if source >= 0:
+                break
+        if source < 0:
+            return False
+        seen[slot] = price[source]
+        estimated[slot] |= source != first + slot
+    return True

@@ -1,0 +1,130 @@
+"""The kinds of value that a site file holds, each with a message for its usual mistake."""
+
+import re
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Any
+from zoneinfo import available_timezones
+
+from functools import cache
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError
+
+from sunkeep.core.times import DAY_S, HOUR_S, MINUTE_S
+from sunkeep.errors import suggest
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june", "july"),
+    *("august", "september", "october", "november", "december"),
+)
+
+
+def mistake(message: str, *at: str | int) -> PydanticCustomError:
+    """An error that points at a key below the section being checked."""
+    return PydanticCustomError("mistake", "{message}", {"message": message, "at": at})
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in given:
+            if key not in keys:
+                raise mistake(f"unknown key. {suggest(key, keys)}", key)
+        return given
+
+
+def _check_fraction(value: float) -> float:
+    if 1 < value <= 100:
+        raise ValueError(f"this is a fraction from 0 to 1. For {value:g} %, write {value / 100:g}.")
+    if not 0 <= value <= 1:
+        raise ValueError(f"this is a fraction from 0 to 1, and {value:g} is outside that.")
+    return value
+
+
+def _at_most(limit: float, unit: str) -> AfterValidator:
+    def check(value: float) -> float:
+        if value >= limit:
+            raise ValueError(
+                f"this is in k{unit} and must be under {limit:g}. "
+                f"For {value:g} {unit}, write {value / 1000:g}."
+            )
+        return value
+
+    return AfterValidator(check)
+
+
+def _parse_clock(text: Any) -> int:
+    if match := re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])(:00)?", str(text).strip()):
+        clock_s = int(match[1]) * HOUR_S + int(match[2]) * MINUTE_S
+        if clock_s <= DAY_S:
+            return clock_s
+    raise ValueError(f"'{text}' is not a clock time. Write it in quotes, such as \"16:00\".")
+
+
+def show_clock(clock_s: int) -> str:
+    return f"{clock_s // HOUR_S:02}:{clock_s % HOUR_S // MINUTE_S:02}"
+
+
+def _one_of(names: tuple[str, ...], numbered: bool) -> BeforeValidator:
+    def parse(given: Any) -> str:
+        text = str(given).strip().lower()
+        for number, name in enumerate(names, 1):
+            if text in (name, name[:3]) or (numbered and text.lstrip("0") == str(number)):
+                return name
+        raise ValueError(f"'{given}' is not understood. {suggest(text, names)}")
+
+    return BeforeValidator(parse)
+
+
+@cache
+def check_zone(zone: str) -> str:
+    zones = {name.lower(): name for name in available_timezones()}
+    if zone.lower() not in zones:
+        near = get_close_matches(zone, zones.values(), n=1) or ["Europe/Berlin"]
+        raise ValueError(f"'{zone}' is not a time zone. Use an IANA name, such as {near[0]}.")
+    return zones[zone.lower()]
+
+
+def _find_file(path: Path, info: ValidationInfo) -> Path:
+    """A path is relative to the site file, where the site came from one."""
+    if not info.context:
+        return path
+    found: Path = info.context["folder"] / path
+    return found
+
+
+def _check_name(name: str) -> str:
+    if not name.isprintable():
+        raise ValueError("a name cannot hold line breaks or control characters. Remove them.")
+    return name
+
+
+Fraction = Annotated[float, AfterValidator(_check_fraction)]
+Efficiency = Annotated[Fraction, Field(gt=0)]
+Kilowatts = Annotated[float, Field(ge=0), _at_most(1000, "W")]
+KilowattHours = Annotated[float, Field(ge=0), _at_most(2000, "Wh")]
+Price = Annotated[float, Field(gt=-1e6, lt=1e6)]
+Cost = Annotated[float, Field(ge=0, lt=1e9)]
+ClockTime = Annotated[int, BeforeValidator(_parse_clock), PlainSerializer(show_clock)]
+Weekdays = Annotated[tuple[Annotated[str, _one_of(WEEKDAYS, False)], ...], Field(min_length=1)]
+Months = Annotated[tuple[Annotated[str, _one_of(MONTHS, True)], ...], Field(min_length=1)]
+TimeZone = Annotated[str, AfterValidator(check_zone)]
+DataFile = Annotated[Path, AfterValidator(_find_file)]
+Name = Annotated[str, Field(min_length=1, max_length=80), AfterValidator(_check_name)]

@@ -1,0 +1,31 @@
+"""When to ask the scheduler, and what to do when it fails."""
+
+from sunkeep.core.forecast.scenarios import Scenarios
+from sunkeep.core.jobs import Job, as_soon_as_possible
+from sunkeep.core.planning.problem import Problem
+from sunkeep.core.planning.requests import ScheduleRequest
+from sunkeep.core.strategies.base import Situation
+from sunkeep.core.times import HOUR_S
+from sunkeep.errors import RunError
+
+
+def place_jobs(
+    situation: Situation, problem: Problem, scenarios: Scenarios
+) -> tuple[tuple[Job, ...], tuple[str, ...]]:
+    """The jobs that fall in the horizon, each with a start, and notes for the user.
+
+    A start is looked at again each hour while the job could begin, and whenever the inputs change.
+    """
+    now_s = situation.now_s
+    end_s = problem.start_s + problem.step_s * len(problem.buy)
+    soon_s = now_s + HOUR_S
+    jobs = tuple(job for job in situation.jobs if job.deadline_s <= end_s or job.earliest_s < soon_s)
+    waiting = [job for job in jobs if not job.started]
+    review = situation.changed or now_s % HOUR_S < problem.step_s
+    if not any(job.start_s is None or (review and job.earliest_s < soon_s) for job in waiting):
+        return jobs, ()
+    try:
+        return situation.ask.schedule(ScheduleRequest(problem, *scenarios.mean(), jobs, now_s)).jobs, ()
+    except RunError as error:
+        note = f"Appliances start as soon as they can, because the scheduler failed: {error}."
+        return as_soon_as_possible(jobs, now_s), (note,)
