@@ -1,7 +1,7 @@
 """The two kinds of failure that reach a user as a message, with no traceback."""
 
-from difflib import get_close_matches
 from collections.abc import Iterable
+from difflib import get_close_matches
 from pathlib import Path
 
 

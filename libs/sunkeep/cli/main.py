@@ -44,7 +44,9 @@ def _parser() -> argparse.ArgumentParser:
     _add_replay_options(backtest, "run this strategy (default: compare the main ones)")
 
     demo = commands.add_parser("demo", help="run the real services on simulated hardware")
-    demo.add_argument("site", type=Path, nargs="?", metavar="SITE", help="default: a synthetic home")
+    demo.add_argument(
+        "site", type=Path, nargs="?", metavar="SITE", help="default: a synthetic home"
+    )
     _add_replay_options(demo, "run this strategy (default: the site's, or auto)")
     demo.add_argument("--fast", action="store_true", help="run flat out")
 

@@ -60,7 +60,9 @@ def print_summary(summary: Summary, as_json: bool) -> None:
     for _, title, _ in columns:
         table.add_column(title, justify="right")
     for result in results:
-        cells = ("-" if result[key] is None else f"{result[key]:z{form}}" for key, _, form in columns)
+        cells = (
+            "-" if result[key] is None else f"{result[key]:z{form}}" for key, _, form in columns
+        )
         table.add_row(result["strategy"], *cells)
     out = console()
     out.print(
@@ -68,6 +70,8 @@ def print_summary(summary: Summary, as_json: bool) -> None:
         f"{summary['days']:.4g} days, in {summary['currency']}"
     )
     out.print(table)
-    out.print("Savings are against no battery. 'perfect' knows the future, which no controller can.")
+    out.print(
+        "Savings are against no battery. 'perfect' knows the future, which no controller can."
+    )
     for note in summary["notes"]:
         out.print(note)

@@ -53,7 +53,9 @@ def steady_v(cell: Cell, soc: Any, current_a: Any) -> Any:
 
 
 @portable
-def branch_v(ohms: Floats, farads: Floats, soc: Any, volts: Any, current_a: Any, seconds: Any) -> Any:
+def branch_v(
+    ohms: Floats, farads: Floats, soc: Any, volts: Any, current_a: Any, seconds: Any
+) -> Any:
     """A branch's voltage after a constant current: the exact solution of equations 22 and 23."""
     ohm = curve(ohms, soc)
     decay = math.e ** (-seconds / (ohm * curve(farads, soc)))

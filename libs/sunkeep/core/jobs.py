@@ -45,6 +45,10 @@ class Job(NamedTuple):
     def is_running(self, now_s: int) -> bool:
         return self.started and self.due_s <= now_s < self.end_s
 
+    def power_at(self, now_s: int) -> float:
+        phase = (now_s - self.due_s) // self.step_s
+        return float(self.power_kw[phase]) if self.is_running(now_s) else 0.0
+
     def can_be_forgotten(self, now_s: int) -> bool:
         """It has run, and its routine will not ask for it again."""
         return self.started and now_s >= max(self.end_s, self.latest_s + SLOT_S)
@@ -64,13 +68,17 @@ def routine_jobs(site: Site, now_s: int) -> Iterator[Job]:
                 if WEEKDAYS[day.weekday()] not in run.weekdays:
                     continue
                 earliest_s = at_local(day, site.timezone, run.earliest)
-                deadline_s = at_local(day, site.timezone, run.deadline_clock_s(appliance.duration_s))
+                deadline_s = at_local(
+                    day, site.timezone, run.deadline_clock_s(appliance.duration_s)
+                )
                 job = new_job(f"{appliance.name} {day} {number}", appliance, earliest_s, deadline_s)
                 if now_s < job.latest_s + SLOT_S:
                     yield job
 
 
-def current_jobs(site: Site, stored: Iterable[Job], planned: Iterable[Job], now_s: int) -> list[Job]:
+def current_jobs(
+    site: Site, stored: Iterable[Job], planned: Iterable[Job], now_s: int
+) -> list[Job]:
     """Every run that has not ended, with those that are due now marked as started.
 
     `stored` are the runs that were asked for or have started. `planned` are those of the last plan.

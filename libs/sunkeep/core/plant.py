@@ -61,7 +61,12 @@ def _run_cells(
     total_watts = 0.0
     for _ in range(steps):
         watts, state = draw(
-            cell, state, wanted_kw * watts_per_kw, seconds / steps, hardware.soc_min, hardware.soc_max
+            cell,
+            state,
+            wanted_kw * watts_per_kw,
+            seconds / steps,
+            hardware.soc_min,
+            hardware.soc_max,
         )
         total_watts += watts
     return total_watts / steps / watts_per_kw, state

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sunkeep.core.compiled import compiled
-from sunkeep.core.series import Bools, Floats, Intervals, Ints, regular
+from sunkeep.core.series import Bools, Floats, Intervals, Ints, PriceSeries, regular
 from sunkeep.core.site.fields import MONTHS, WEEKDAYS
 from sunkeep.core.site.model import Site
 from sunkeep.core.site.tariff import Rate
@@ -17,20 +17,6 @@ from sunkeep.errors import RunError
 
 LOOK_BACK_S = 8 * DAY_S
 LOOK_AHEAD_S = 8 * DAY_S
-
-
-class PriceSeries(NamedTuple):
-    """Listed prices, before the tariff's adder. Each is known from its `known_s` on."""
-
-    start_s: Ints
-    end_s: Ints
-    price: Floats
-    known_s: Ints
-
-    def published(self, now_s: int) -> "PriceSeries":
-        """The part that a plan made at `now_s` can use."""
-        near = (self.end_s > now_s - LOOK_BACK_S) & (self.start_s < now_s + LOOK_AHEAD_S)
-        return PriceSeries(*(column[near & (self.known_s <= now_s)] for column in self))
 
 
 class Outlook(NamedTuple):
@@ -44,6 +30,12 @@ class Outlook(NamedTuple):
 class _Grid(NamedTuple):
     price: Floats
     known_s: Ints
+
+
+def published(series: PriceSeries, now_s: int) -> PriceSeries:
+    """The part of a series that a plan made at `now_s` can use."""
+    near = (series.end_s > now_s - LOOK_BACK_S) & (series.start_s < now_s + LOOK_AHEAD_S)
+    return PriceSeries._make(column[near & (series.known_s <= now_s)] for column in series)
 
 
 def local_clock(moments_s: Ints, zone: str) -> Ints:
@@ -75,7 +67,7 @@ class PriceBook:
             self._grids[step_s] = self._grid("import", step_s), self._grid("export", step_s)
         first, per_day = (start_s - self._start_s) // step_s, DAY_S // step_s
         outlook = Outlook(np.empty(count), np.empty(count), np.zeros(count, np.bool_))
-        for grid, seen in zip(self._grids[step_s], outlook, strict=False):
+        for grid, seen in zip(self._grids[step_s], (outlook.buy, outlook.sell), strict=True):
             if not _as_known(*grid, now_s, first, per_day, seen, outlook.estimated):
                 raise RunError("no price has been published for this week")
         return outlook
@@ -126,7 +118,13 @@ def _period_prices(rate: Rate, zone: str, start_s: int, end_s: int) -> Intervals
 
 @compiled
 def _as_known(
-    price: Floats, known_s: Ints, now_s: int, first: int, per_day: int, seen: Floats, estimated: Bools
+    price: Floats,
+    known_s: Ints,
+    now_s: int,
+    first: int,
+    per_day: int,
+    seen: Floats,
+    estimated: Bools,
 ) -> bool:
     """Fill `seen`. An unknown price is the latest known one at that time of day."""
     for slot in range(len(seen)):

@@ -27,7 +27,9 @@ def decide(
         if slot["mode"] == Mode.HELD_POWER.value:
             min_kw = max_kw = slot["battery_kw"]
         else:
-            min_kw, max_kw = _follow_levels(hardware, slot, soc, hours, max(left_s, step_s) / HOUR_S)
+            min_kw, max_kw = _follow_levels(
+                hardware, slot, soc, hours, max(left_s, step_s) / HOUR_S
+            )
         absorb = slot["mode"] == Mode.LEVELS.value or not hardware.curtailable
         min_kw, max_kw = _within_grid_limits(hardware, min_kw, max_kw, load_kw - pv_kw, absorb)
         lowest_kw, highest_kw = power_range(hardware, soc, hours)

@@ -43,6 +43,15 @@ def regular(start_s: int, step_s: int, values: Floats) -> Intervals:
     return Intervals(starts, starts + step_s, values)
 
 
+class PriceSeries(NamedTuple):
+    """Listed prices, before the tariff's adder. Each is known from its `known_s` on."""
+
+    start_s: Ints
+    end_s: Ints
+    price: Floats
+    known_s: Ints
+
+
 class History(NamedTuple):
     """Mean load and PV per step. NaN is a gap."""
 

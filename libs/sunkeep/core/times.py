@@ -11,7 +11,9 @@ DAY_S = 86400
 
 def at_local(day: date, zone: str, clock_s: int = 0) -> int:
     """The moment at which the local clock shows `clock_s` seconds past the midnight of `day`."""
-    return int((datetime.combine(day, time(), ZoneInfo(zone)) + timedelta(seconds=clock_s)).timestamp())
+    return int(
+        (datetime.combine(day, time(), ZoneInfo(zone)) + timedelta(seconds=clock_s)).timestamp()
+    )
 
 
 def local(moment_s: int, zone: str) -> datetime:

@@ -11,8 +11,8 @@ import numpy as np
 from sunkeep.core.backtest.gaps import fill_gaps
 from sunkeep.core.files.history import read_history
 from sunkeep.core.files.prices import existing, read_price_files
-from sunkeep.core.prices import PriceBook, PriceSeries
-from sunkeep.core.series import History
+from sunkeep.core.prices import PriceBook
+from sunkeep.core.series import History, PriceSeries
 from sunkeep.core.site.model import Site
 from sunkeep.core.times import HOUR_S, MINUTE_S, SLOT_S, at_local, show
 from sunkeep.errors import InputError
@@ -31,7 +31,11 @@ class Case(NamedTuple):
     filled_hours: float
 
     def measured(self, step_s: int) -> History:
-        return self.history.between(self.start_s - HOUR_S, self.end_s + HOUR_S).resampled(step_s).between(self.start_s, self.end_s)
+        return (
+            self.history.between(self.start_s - HOUR_S, self.end_s + HOUR_S)
+            .resampled(step_s)
+            .between(self.start_s, self.end_s)
+        )
 
 
 def load_case(
@@ -40,7 +44,9 @@ def load_case(
     """Read the site's files. The arguments take the place of the keys under `history`."""
     if data is None:
         if site.history.file is None:
-            raise site.error("there is nothing to replay. Add this key, or pass --data.", "history", "file")
+            raise site.error(
+                "there is nothing to replay. Add this key, or pass --data.", "history", "file"
+            )
         data = existing(site, site.history.file, "history", "file")
     history = read_history(data, site.timezone)
     history = history._replace(pv_kw=history.pv_kw * site.history.pv_scale)
@@ -57,13 +63,20 @@ def make_case(
     start_s, end_s = _period(site, history, start, end)
     prices = PriceBook(site, series, start_s, end_s)
     steady_s = math.gcd(
-        history.step_s, history.start_s, start_s, end_s, prices.resolution_s(), *_appliance_steps_s(site)
+        history.step_s,
+        history.start_s,
+        start_s,
+        end_s,
+        prices.resolution_s(),
+        *_appliance_steps_s(site),
     )
     # Planning more often than anything changes would only repeat the plan.
     slot_s = max(site.slot_s, steady_s if steady_s % SLOT_S == 0 else SLOT_S)
     site = site.changed(control={"slot_minutes": slot_s // MINUTE_S})
     history, filled_hours = fill_gaps(history, start_s, end_s)
-    case = Case(site, history, series, prices, start_s, end_s, math.gcd(steady_s, slot_s), filled_hours)
+    case = Case(
+        site, history, series, prices, start_s, end_s, math.gcd(steady_s, slot_s), filled_hours
+    )
     _check_prices(case)
     return case
 
@@ -81,7 +94,11 @@ def _period(site: Site, history: History, start: date | None, end: date | None) 
     zone = site.timezone
 
     def refuse(key: str, flag: date | None, message: str) -> InputError:
-        return InputError(f"--{key} {flag}: {message}") if flag else site.error(message, "history", key)
+        return (
+            InputError(f"--{key} {flag}: {message}")
+            if flag
+            else site.error(message, "history", key)
+        )
 
     first, last = start or site.history.start, end or site.history.end
     start_s = history.start_s if first is None else at_local(first, zone)

@@ -21,7 +21,7 @@ def run_strategy(case: Case, name: str, progress: Progress | None = None) -> Out
 
 
 def summarise(case: Case, outcomes: Mapping[str, Outcome], chosen: str) -> Summary:
-    """What `--json` prints. `outcomes` includes the yardsticks; `chosen` is also at the top level."""
+    """What `--json` prints. `outcomes` has the yardsticks; `chosen` is also at the top level."""
     measured = {name: figures(case, outcome.trace) for name, outcome in outcomes.items()}
     cost = {name: found.bill + found.wear_cost for name, found in measured.items()}
     best_saving = cost["none"] - cost[PERFECT]
@@ -63,7 +63,9 @@ def _notes(case: Case, outcomes: Mapping[str, Outcome]) -> list[str]:
         )
     for direction, rate in case.site.tariff.rates().items():
         if rate.file and rate.published_at is None:
-            notes.append(f"The {direction} prices have no published_at, so all are known in advance.")
+            notes.append(
+                f"The {direction} prices have no published_at, so all are known in advance."
+            )
     for name, outcome in outcomes.items():
         notes += [f"{name}: {note}" for note in outcome.notes]
     return notes

@@ -57,7 +57,9 @@ def figures(case: Case, trace: Trace) -> Figures:
         import_kwh=kwh(trace.grid_kw),
         export_kwh=kwh(-trace.grid_kw),
         curtailed_kwh=kwh(trace.curtailed_kw),
-        self_consumption=share_left(kwh(exported_pv_kw) + kwh(trace.curtailed_kw), kwh(trace.pv_kw)),
+        self_consumption=share_left(
+            kwh(exported_pv_kw) + kwh(trace.curtailed_kw), kwh(trace.pv_kw)
+        ),
         self_sufficiency=share_left(kwh(trace.grid_kw), kwh(trace.load_kw)),
         peak_import_kw=max(float(trace.grid_kw.max()), 0.0),
         battery_cycles=kwh(trace.battery_kw) / battery.discharge_efficiency / battery.capacity_kwh,

@@ -18,7 +18,9 @@ def fill_gaps(history: History, start_s: int, end_s: int) -> tuple[History, floa
     load_kw, pv_kw = history.load_kw.copy(), history.pv_kw.copy()
     for values in (load_kw, pv_kw):
         _fill(values, first, last, hold, per_day)
-    return history._replace(load_kw=load_kw, pv_kw=pv_kw), float(gaps.sum() * history.step_s / HOUR_S)
+    return history._replace(load_kw=load_kw, pv_kw=pv_kw), float(
+        gaps.sum() * history.step_s / HOUR_S
+    )
 
 
 @compiled

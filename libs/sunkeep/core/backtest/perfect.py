@@ -27,7 +27,17 @@ def replay_perfect(case: Case) -> Outcome:
     jobs = _place_jobs(case, trace) if site.appliances else ()
     state = CellState(site.battery.soc_initial)
     slots = _best_slots(case, trace)
-    follow(site.hardware, site.cell, slots, case.start_s, case.step_s, trace, case.start_s, case.end_s, state)
+    follow(
+        site.hardware,
+        site.cell,
+        slots,
+        case.start_s,
+        case.step_s,
+        trace,
+        case.start_s,
+        case.end_s,
+        state,
+    )
     return Outcome(trace, jobs, 1, (_APPROXIMATE,) if jobs or site.cell else ())
 
 

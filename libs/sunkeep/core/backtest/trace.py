@@ -31,7 +31,9 @@ COLUMNS = Trace._fields[2:]
 
 def blank_trace(measured: History) -> Trace:
     flows = (np.zeros(len(measured.load_kw)) for _ in range(4))
-    return Trace(measured.start_s, measured.step_s, measured.load_kw.copy(), measured.pv_kw.copy(), *flows)
+    return Trace(
+        measured.start_s, measured.step_s, measured.load_kw.copy(), measured.pv_kw.copy(), *flows
+    )
 
 
 def add_job_load(trace: Trace, job: Job) -> None:
@@ -49,4 +51,6 @@ def write_trace(trace: Trace, zone: str, path: Path) -> None:
     # Adding zero turns -0.0 into 0.0.
     columns = {name: getattr(trace, name).round(6) + 0.0 for name in COLUMNS}
     with whole_file(path) as file:
-        pd.DataFrame({"timestamp": stamps, **columns}).to_csv(file, index=False, lineterminator="\n")
+        pd.DataFrame({"timestamp": stamps, **columns}).to_csv(
+            file, index=False, lineterminator="\n"
+        )

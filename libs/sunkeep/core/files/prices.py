@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from sunkeep.core.files.table import Table, interval_ends, read_table
-from sunkeep.core.prices import PriceSeries, local_clock
-from sunkeep.core.series import Ints
+from sunkeep.core.prices import local_clock
+from sunkeep.core.series import Ints, PriceSeries
 from sunkeep.core.site.model import Site
 from sunkeep.core.site.tariff import Rate
 from sunkeep.core.times import DAY_S, at_local

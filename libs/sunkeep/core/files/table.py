@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from sunkeep.core.files.text import read_text
 from sunkeep.core.series import Bools, Floats, Ints
@@ -84,8 +85,8 @@ def _read_cells(path: Path) -> pd.DataFrame:
 
 
 def _moments(stamps: "pd.Series[str]", zone: str, path: Path) -> Ints:
-    def refuse(rows: Bools, cure: str) -> InputError:
-        row = int(rows.argmax())
+    def refuse(rows: ArrayLike, cure: str) -> InputError:
+        row = int(np.argmax(np.asarray(rows)))
         line = int(stamps.index[row]) + _FIRST_ROW_LINE
         return InputError(f"the timestamp '{stamps.iloc[row]}' {cure}", path, line)
 

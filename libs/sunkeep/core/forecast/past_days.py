@@ -43,7 +43,9 @@ def _mean(values: Floats, first: int, last: int) -> float:
 
 
 @compiled
-def _past_days(values: Floats, starts: list[int], per_day: int, slots: int, default: float) -> Floats:
+def _past_days(
+    values: Floats, starts: list[int], per_day: int, slots: int, default: float
+) -> Floats:
     """A column for the day from each start. A gap takes the other days' mean, else `default`."""
     days = np.empty((slots, len(starts)))
     for slot in range(slots):
@@ -81,7 +83,9 @@ def _scenarios(
         clear_lately_kw = np.fmax(clear_lately_kw, _mean(pv_kw, start - 3 * per_hour, start))
     for column, start in enumerate(starts):
         load_gap_kw = _mean(load_kw, now - per_hour, now) - _mean(load_kw, start - per_hour, start)
-        pv_gap_kw = _mean(pv_kw, now - 3 * per_hour, now) - _mean(pv_kw, start - 3 * per_hour, start)
+        pv_gap_kw = _mean(pv_kw, now - 3 * per_hour, now) - _mean(
+            pv_kw, start - 3 * per_hour, start
+        )
         for slot in range(slots):
             hours = (slot + 0.5) / per_hour
             if not np.isnan(load_gap_kw):

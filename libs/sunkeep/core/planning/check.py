@@ -37,7 +37,12 @@ def check_plan(plan: Plan, hardware: Hardware) -> None:
 @compiled
 def _first_fault(hardware: Hardware, slots: Slots, soc: float, hours: float) -> int:
     for slot in slots:
-        levels = slot["charge_to_soc"], slot["cover_to_soc"], slot["store_to_soc"], slot["sell_to_soc"]
+        levels = (
+            slot["charge_to_soc"],
+            slot["cover_to_soc"],
+            slot["store_to_soc"],
+            slot["sell_to_soc"],
+        )
         battery_kw, after = slot["battery_kw"], slot["soc"]
         inputs = slot["load_kw"] + slot["pv_kw"] + slot["buy"] + slot["sell"]
         if not np.isfinite(sum(levels) + battery_kw + soc + after + inputs):

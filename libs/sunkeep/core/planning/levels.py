@@ -96,7 +96,13 @@ def choose_direction(
         _set(slot, option)
         flows = expected_flows(hardware, slot, soc, seconds)
         rate = hourly_cost(
-            hardware, slot["buy"], slot["sell"], breach, slot["load_kw"], slot["pv_kw"], flows.battery_kw
+            hardware,
+            slot["buy"],
+            slot["sell"],
+            breach,
+            slot["load_kw"],
+            slot["pv_kw"],
+            flows.battery_kw,
         )
         cost = rate * seconds / HOUR_S - _worth(hardware, values, flows.state.soc)
         if cost < lowest_cost - 1e-12:
@@ -112,7 +118,9 @@ def _set(slot: Slot, levels: tuple[float, float, float, float]) -> None:
 @compiled
 def _worth(hardware: Hardware, values: Floats, soc: float) -> float:
     width = (hardware.soc_max - hardware.soc_min) / len(values)
-    worth = values[0] * min(soc - hardware.soc_min, 0.0) + values[-1] * max(soc - hardware.soc_max, 0.0)
+    worth = values[0] * min(soc - hardware.soc_min, 0.0) + values[-1] * max(
+        soc - hardware.soc_max, 0.0
+    )
     for piece in range(len(values)):
         worth += values[piece] * clip(soc - hardware.soc_min - piece * width, 0.0, width)
     return float(worth * hardware.capacity_kwh)

@@ -1,4 +1,4 @@
-"""The problem in Pyomo, solved by HiGHS. It places appliances and is the fast planner's reference."""
+"""The problem in Pyomo, solved by HiGHS. It places appliances and checks the fast planner."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -120,7 +120,10 @@ def _add_grid(
         charge, discharge = model.charge[slot], model.discharge[slot]
         net_kw = float(load_kw[slot] - pv_kw[slot]) + added_kw[slot] + model.curtailed[slot]
         model.rules.add(bought - sold == net_kw + charge - discharge)
-        for flow, limit_kw in ((bought, hardware.import_limit_kw), (sold, hardware.export_limit_kw)):
+        for flow, limit_kw in (
+            (bought, hardware.import_limit_kw),
+            (sold, hardware.export_limit_kw),
+        ):
             if limit_kw < np.inf:
                 model.rules.add(flow <= limit_kw + model.beyond[slot])
         if problem.sell[slot] > problem.buy[slot]:

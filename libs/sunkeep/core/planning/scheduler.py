@@ -30,7 +30,7 @@ def schedule(request: ScheduleRequest) -> Schedule:
 
 
 def _ways(job: Job, request: ScheduleRequest) -> list[Job]:
-    """The job at its soonest start, and at each later slot that ends in time and inside the horizon."""
+    """The job at its soonest start, and at each later slot that fits its deadline and the horizon."""
     if job.started:
         return [job]
     problem = request.problem
@@ -50,5 +50,7 @@ def _conflicts(ways: list[tuple[int, Job]]) -> list[list[int]]:
         if len({ways[option][0] for option in options}) == 1:
             continue
         for moment_s in sorted({ways[option][1].due_s for option in options}):
-            conflicts.append([n for n in options if ways[n][1].due_s <= moment_s < ways[n][1].end_s])
+            conflicts.append(
+                [n for n in options if ways[n][1].due_s <= moment_s < ways[n][1].end_s]
+            )
     return conflicts

@@ -37,7 +37,9 @@ def stage_corners(
         cost = hours * hourly_cost(hardware, buy, sell, breach, load_kw, pv_kw, battery_kw)
         slope = 0.0
         while count:
-            slope = (cost - costs[count - 1]) / (change - changes[count - 1]) / hardware.capacity_kwh
+            slope = (
+                (cost - costs[count - 1]) / (change - changes[count - 1]) / hardware.capacity_kwh
+            )
             slope = round(slope * 1e9) / 1e9  # Equal prices must give equal slopes.
             if count == 1 or slope > slopes[count - 1]:
                 break

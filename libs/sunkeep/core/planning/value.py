@@ -31,9 +31,10 @@ def _plan(problem: Problem, load_kw: Floats, pv_kw: Floats, weights: Floats, slo
     rows, kept = np.full(len(slots), -1), 0
     for index, slot in enumerate(slots):
         slot["buy"], slot["sell"] = problem.buy[index], problem.sell[index]
-        for path in range(paths):
-            slot["load_kw"] += weights[path] * load_kw[index, path]
-            slot["pv_kw"] += weights[path] * pv_kw[index, path]
+        slot["load_kw"], slot["pv_kw"] = (
+            (weights * load_kw[index]).sum(),
+            (weights * pv_kw[index]).sum(),
+        )
         if paths > 1 or not is_convex(slot):
             rows[index] = kept
             kept += 1

@@ -45,7 +45,9 @@ class Origin(NamedTuple):
         elif first["type"] in _CURES:
             message = _CURES[first["type"]].format(input=str(first["input"])[:40])
         else:
-            message = first["msg"].removeprefix("Value error, ").replace("Input should", "this must")
+            message = (
+                first["msg"].removeprefix("Value error, ").replace("Input should", "this must")
+            )
         keys = (*first["loc"], *first.get("ctx", {}).get("at", ()))
         return self.error(message if message.endswith((".", "?")) else f"{message}.", keys)
 
@@ -122,7 +124,8 @@ def parse_document(text: str, source: str) -> tuple[Any, Origin]:
         if second := next(nodes, None):
             raise builder.refuse("a second document starts here. Keep one in each file.", second)
     except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else None
+        mark: Any = error.problem_mark
+        line = mark.line + 1 if mark else None
         cure = "Check the quotes and brackets, and indent with spaces."
         raise InputError(f"not valid YAML: {error.problem}. {cure}", source, line) from None
     except yaml.YAMLError:

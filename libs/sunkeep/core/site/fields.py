@@ -2,11 +2,10 @@
 
 import re
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 from zoneinfo import available_timezones
-
-from functools import cache
 
 from pydantic import (
     AfterValidator,

@@ -9,11 +9,11 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PrivateAttr, ValidationError, model_validator
 
 from sunkeep.core.circuit import Cell
+from sunkeep.core.files.text import read_text
 from sunkeep.core.hardware import Hardware
 from sunkeep.core.site.appliance import Appliance
 from sunkeep.core.site.battery import Battery
 from sunkeep.core.site.devices import Device
-from sunkeep.core.files.text import read_text
 from sunkeep.core.site.document import MAX_DOCUMENT_BYTES, Origin, parse_document
 from sunkeep.core.site.fields import DataFile, Kilowatts, Name, Section, TimeZone, mistake
 from sunkeep.core.site.tariff import Tariff

@@ -20,7 +20,9 @@ def _plan(situation: Situation) -> Plan:
         jobs, job_notes = place_jobs(situation, problem, scenarios)
         scenarios = scenarios.plus_load(job_load_kw(jobs, problem.start_s, step_s, horizon))
         notes += job_notes
-    slots = plan_levels(problem, scenarios, horizon if site.cell else situation.slots_needed(step_s))
+    slots = plan_levels(
+        problem, scenarios, horizon if site.cell else situation.slots_needed(step_s)
+    )
     slots["price_estimated"] = outlook.estimated[: len(slots)]
     if site.cell:
         try:

@@ -59,12 +59,16 @@ class Situation(NamedTuple):
         """Energy left at the horizon is worth a little less than it would cost to buy."""
         end_value = 0.9 * max(float(outlook.buy.min()), 0.0)
         start_s = floor_to(self.now_s, step_s)
-        return Problem(self.site.hardware, start_s, step_s, self.soc, outlook.buy, outlook.sell, end_value)
+        return Problem(
+            self.site.hardware, start_s, step_s, self.soc, outlook.buy, outlook.sell, end_value
+        )
 
     def plan(
         self, step_s: int, slots: Slots, jobs: tuple[Job, ...], notes: tuple[str, ...] = ()
     ) -> Plan:
-        return Plan(self.now_s, floor_to(self.now_s, step_s), step_s, self.soc, slots, "", jobs, notes)
+        return Plan(
+            self.now_s, floor_to(self.now_s, step_s), step_s, self.soc, slots, "", jobs, notes
+        )
 
 
 def _each_slot(site: Site) -> int:

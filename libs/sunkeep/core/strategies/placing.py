@@ -19,13 +19,17 @@ def place_jobs(
     now_s = situation.now_s
     end_s = problem.start_s + problem.step_s * len(problem.buy)
     soon_s = now_s + HOUR_S
-    jobs = tuple(job for job in situation.jobs if job.deadline_s <= end_s or job.earliest_s < soon_s)
+    jobs = tuple(
+        job for job in situation.jobs if job.deadline_s <= end_s or job.earliest_s < soon_s
+    )
     waiting = [job for job in jobs if not job.started]
     review = situation.changed or now_s % HOUR_S < problem.step_s
     if not any(job.start_s is None or (review and job.earliest_s < soon_s) for job in waiting):
         return jobs, ()
     try:
-        return situation.ask.schedule(ScheduleRequest(problem, *scenarios.mean(), jobs, now_s)).jobs, ()
+        return situation.ask.schedule(
+            ScheduleRequest(problem, *scenarios.mean(), jobs, now_s)
+        ).jobs, ()
     except RunError as error:
         note = f"Appliances start as soon as they can, because the scheduler failed: {error}."
         return as_soon_as_possible(jobs, now_s), (note,)

@@ -1,0 +1,88 @@
+"""`sunkeep demo`."""
+
+import asyncio
+from argparse import Namespace
+
+from sunkeep.cli.main import SERVICES
+from sunkeep.cli.output import Bars, check_outputs, console, print_summary, progress_bars
+from sunkeep.core.backtest.case import Case, load_case
+from sunkeep.core.backtest.compare import run_strategy, summarise
+from sunkeep.core.backtest.replay import Outcome
+from sunkeep.core.backtest.trace import Trace, write_trace
+from sunkeep.core.cycle import Command, Run
+from sunkeep.core.site.model import load_site
+from sunkeep.core.strategies.registry import PERFECT, choose_strategy
+from sunkeep.core.times import HOUR_S, show
+from sunkeep.demo.conductor import simulation_step_s
+from sunkeep.demo.example import example_case
+from sunkeep.demo.stage import staged
+from sunkeep.wire.runtime import configure_logs, until_signalled
+
+SPEED = 2400  # A day takes 36 seconds.
+
+
+def run(arguments: Namespace) -> None:
+    if arguments.site:
+        case = load_case(load_site(arguments.site), None, arguments.start, arguments.end)
+    else:
+        case = example_case(arguments.start, arguments.end)
+    chosen = choose_strategy(case.site, arguments.strategy)
+    case = case._replace(site=case.site.changed(control={"strategy": chosen}))
+    check_outputs([arguments.trace], case.site, [arguments.site])
+    console(stderr=True).print(f"{case.site.name}: working out what to compare '{chosen}' with.")
+    outcomes = {name: run_strategy(case, name) for name in ("none", "self-consumption", PERFECT)}
+    configure_logs("demo", "error")
+    outcome = asyncio.run(until_signalled(_perform(case, arguments.fast)))
+    if outcome is None:
+        raise KeyboardInterrupt
+    best = outcomes.pop(PERFECT)
+    outcomes |= {chosen: outcome, PERFECT: best}
+    if arguments.trace:
+        write_trace(outcome.trace, case.site.timezone, arguments.trace)
+    summary = summarise(case, outcomes, chosen)
+    summary["notes"].append(f"'{chosen}' ran through the services; the other rows are backtests.")
+    print_summary(summary, arguments.json)
+
+
+async def _perform(case: Case, fast: bool) -> Outcome:
+    errors = console(stderr=True)
+    errors.print("Starting NATS, the simulated hardware and the services. Ctrl-C stops them all.")
+    async with staged(case, SERVICES) as stage:
+        for name, address in stage.addresses.items():
+            errors.print(f"  {name:11}{address}{' (gRPC)' if name in SERVICES else ''}")
+        with progress_bars() as bars:
+            commentary = _Commentary(case, bars, every_s=(6 if fast else 1) * HOUR_S)
+            return await stage.conductor.run(
+                commentary, 0 if fast else simulation_step_s(case) / SPEED
+            )
+
+
+class _Commentary:
+    """A line every so often, and one when an appliance starts or ends."""
+
+    def __init__(self, case: Case, bars: Bars, every_s: int) -> None:
+        self._case, self._bars, self._every_s = case, bars, every_s
+        self._task = bars.add_task("simulating", total=1)
+        self._runs: set[Run] = set()
+
+    def __call__(self, trace: Trace, row: int, command: Command) -> None:
+        now_s, runs = command.reading_s, set(command.runs)
+        lines = [f"{run.appliance} has finished" for run in sorted(self._runs - runs)]
+        lines += [f"{run.appliance} starts" for run in sorted(runs - self._runs)]
+        self._runs = runs
+        if (now_s - trace.start_s) % self._every_s == 0:
+            price = self._case.prices.actual("import", now_s, trace.step_s, 1)[0]
+            lines.append(
+                f"price {price:5.2f}  load {trace.load_kw[row]:z3.1f}  "
+                f"PV {trace.pv_kw[row]:z3.1f}  grid {trace.grid_kw[row]:z4.1f} kW  "
+                f"{trace.soc[row]:4.0%} {_doing(trace.battery_kw[row])}"
+            )
+        for line in lines:
+            self._bars.console.print(f"{show(now_s, self._case.site.timezone)}  {line}")
+        self._bars.show(self._task, (row + 1) / len(trace.soc))
+
+
+def _doing(battery_kw: float) -> str:
+    if abs(battery_kw) < 0.05:
+        return "holding"
+    return "discharging" if battery_kw > 0 else "charging"

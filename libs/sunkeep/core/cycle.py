@@ -1,0 +1,77 @@
+"""One control cycle, as a pure function: a reading and a plan give a command."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sunkeep.core.jobs import Job
+from sunkeep.core.plan import Plan, fallback_plan
+from sunkeep.core.realtime import decide
+from sunkeep.core.site.model import Site
+
+SHORTEST_COMMAND_S = 30
+COMMAND_CYCLES = 3
+
+
+class Reading(NamedTuple):
+    at_s: int
+    grid_kw: float
+    pv_kw: float
+    battery_kw: float
+    soc: float
+    switched_on: tuple[str, ...] = ()
+
+    @property
+    def load_kw(self) -> float:
+        return self.grid_kw + self.pv_kw + self.battery_kw
+
+    def is_plausible(self) -> bool:
+        return math.isfinite(self.load_kw) and 0 <= self.soc <= 1
+
+    def base_load_kw(self, jobs: Sequence[Job]) -> float:
+        """The load without the runs that Sunkeep has switched on."""
+        on_kw = (job.power_at(self.at_s) for job in jobs if job.appliance in self.switched_on)
+        return max(self.load_kw - sum(on_kw), 0.0)
+
+
+class Run(NamedTuple):
+    appliance: str
+    job_id: str
+
+
+class Command(NamedTuple):
+    """`plan_made_s` is None when there is no valid plan, and the command is self-consumption."""
+
+    reading_s: int
+    expires_s: int
+    min_kw: float
+    max_kw: float
+    pv_limit_kw: float
+    runs: tuple[Run, ...] = ()
+    plan_made_s: int | None = None
+
+
+def command_for(site: Site, reading: Reading, plan: Plan | None, jobs: Sequence[Job]) -> Command:
+    now_s, interval_s = reading.at_s, site.control.interval_s
+    valid = plan if plan is not None and plan.covers(now_s) else None
+    followed = valid or fallback_plan(now_s, interval_s, reading.soc)
+    slot, into_s = divmod(now_s - followed.start_s, followed.step_s)
+    running = [job for job in jobs if job.is_running(now_s)]
+    # A run that starts with this command is not in the reading yet, and must not trip the fuse.
+    starting_kw = sum(j.power_at(now_s) for j in running if j.appliance not in reading.switched_on)
+    window = decide(
+        site.hardware,
+        followed.slots[slot],
+        float(reading.soc),
+        float(reading.load_kw + starting_kw),
+        float(reading.pv_kw),
+        float(interval_s),
+        float(followed.step_s - into_s),
+    )
+    return Command(
+        now_s,
+        now_s + max(COMMAND_CYCLES * interval_s, SHORTEST_COMMAND_S),
+        *window,
+        runs=tuple(Run(job.appliance, job.id) for job in running),
+        plan_made_s=None if valid is None else valid.made_s,
+    )

@@ -1,0 +1,1 @@
+"""The real services on simulated hardware and a simulated clock."""

@@ -1,0 +1,1 @@
+"""Modbus drivers, and simulated hardware to run them against."""

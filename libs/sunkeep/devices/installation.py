@@ -1,0 +1,76 @@
+"""All of a site's devices, read and commanded as one."""
+
+from collections.abc import Sequence
+
+from sunkeep.core.cycle import Command, Reading
+from sunkeep.core.site.devices import Device
+from sunkeep.devices.link import Link
+from sunkeep.devices.sunspec import SunSpec
+from sunkeep.errors import RunError
+
+
+class _Relay:
+    def __init__(self, link: Link, device: Device) -> None:
+        self._link, self._address = link, (device.unit, device.channel)
+        self.closed = False
+        self._job_id: str | None = None
+
+    async def read(self) -> bool:
+        self.closed = await self._link.read_coil(*self._address)
+        return self.closed
+
+    async def run(self, job_id: str | None) -> None:
+        # An appliance begins its next programme only after its relay has opened.
+        if self.closed and (job_id is None or self._job_id not in (None, job_id)):
+            await self._switch(False)
+        if job_id is not None and not self.closed:
+            await self._switch(True)
+        self._job_id = job_id
+
+    async def _switch(self, closed: bool) -> None:
+        await self._link.write_coil(*self._address, closed)
+        self.closed = closed
+
+
+class Installation:
+    def __init__(self, devices: Sequence[Device]) -> None:
+        self._links = {place: Link(*place) for place in {(d.host, d.port) for d in devices}}
+        self.meters, self.pv_inverters, self.batteries = (
+            [SunSpec(self._links[d.host, d.port], d.unit) for d in devices if d.role == role]
+            for role in ("meter", "pv", "battery")
+        )
+        self._relays = {
+            d.appliance: _Relay(self._links[d.host, d.port], d) for d in devices if d.appliance
+        }
+
+    async def read(self, now_s: int) -> Reading:
+        if not self.meters or len(self.batteries) != 1:
+            raise RunError("the site's devices must include a meter and exactly one battery")
+        return Reading(
+            at_s=now_s,
+            grid_kw=sum([await meter.meter_kw() for meter in self.meters]),
+            pv_kw=sum([await inverter.power_kw() for inverter in self.pv_inverters]),
+            battery_kw=await self.batteries[0].power_kw(),
+            soc=await self.batteries[0].soc(),
+            switched_on=tuple([name for name, relay in self._relays.items() if await relay.read()]),
+        )
+
+    async def apply(self, command: Command, valid_s: int) -> None:
+        for battery in self.batteries:
+            await battery.set_window(command.min_kw, command.max_kw, valid_s)
+        for inverter in self.pv_inverters:
+            await inverter.limit_output(command.pv_limit_kw / len(self.pv_inverters), valid_s)
+        runs = dict(command.runs)
+        for appliance, relay in self._relays.items():
+            await relay.run(runs.get(appliance))
+
+    async def release(self) -> None:
+        """Relays stay as they are, because a run cannot be interrupted."""
+        for battery in self.batteries:
+            await battery.release_battery()
+        for inverter in self.pv_inverters:
+            await inverter.release_output()
+
+    def close(self) -> None:
+        for link in self._links.values():
+            link.close()

@@ -1,0 +1,1 @@
+"""A home behind real Modbus sockets."""

@@ -1,0 +1,65 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Reading(_message.Message):
+    __slots__ = ("at_s", "grid_kw", "pv_kw", "battery_kw", "soc", "switched_on")
+    AT_S_FIELD_NUMBER: _ClassVar[int]
+    GRID_KW_FIELD_NUMBER: _ClassVar[int]
+    PV_KW_FIELD_NUMBER: _ClassVar[int]
+    BATTERY_KW_FIELD_NUMBER: _ClassVar[int]
+    SOC_FIELD_NUMBER: _ClassVar[int]
+    SWITCHED_ON_FIELD_NUMBER: _ClassVar[int]
+    at_s: int
+    grid_kw: float
+    pv_kw: float
+    battery_kw: float
+    soc: float
+    switched_on: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, at_s: _Optional[int] = ..., grid_kw: _Optional[float] = ..., pv_kw: _Optional[float] = ..., battery_kw: _Optional[float] = ..., soc: _Optional[float] = ..., switched_on: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Run(_message.Message):
+    __slots__ = ("appliance", "job_id")
+    APPLIANCE_FIELD_NUMBER: _ClassVar[int]
+    JOB_ID_FIELD_NUMBER: _ClassVar[int]
+    appliance: str
+    job_id: str
+    def __init__(self, appliance: _Optional[str] = ..., job_id: _Optional[str] = ...) -> None: ...
+
+class Command(_message.Message):
+    __slots__ = ("reading_s", "expires_s", "min_kw", "max_kw", "pv_limit_kw", "runs", "plan_made_s")
+    READING_S_FIELD_NUMBER: _ClassVar[int]
+    EXPIRES_S_FIELD_NUMBER: _ClassVar[int]
+    MIN_KW_FIELD_NUMBER: _ClassVar[int]
+    MAX_KW_FIELD_NUMBER: _ClassVar[int]
+    PV_LIMIT_KW_FIELD_NUMBER: _ClassVar[int]
+    RUNS_FIELD_NUMBER: _ClassVar[int]
+    PLAN_MADE_S_FIELD_NUMBER: _ClassVar[int]
+    reading_s: int
+    expires_s: int
+    min_kw: float
+    max_kw: float
+    pv_limit_kw: float
+    runs: _containers.RepeatedCompositeFieldContainer[Run]
+    plan_made_s: int
+    def __init__(self, reading_s: _Optional[int] = ..., expires_s: _Optional[int] = ..., min_kw: _Optional[float] = ..., max_kw: _Optional[float] = ..., pv_limit_kw: _Optional[float] = ..., runs: _Optional[_Iterable[_Union[Run, _Mapping]]] = ..., plan_made_s: _Optional[int] = ...) -> None: ...
+
+class Event(_message.Message):
+    __slots__ = ("at_s", "kind", "message")
+    AT_S_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    at_s: int
+    kind: str
+    message: str
+    def __init__(self, at_s: _Optional[int] = ..., kind: _Optional[str] = ..., message: _Optional[str] = ...) -> None: ...
+
+class Tick(_message.Message):
+    __slots__ = ("now_s",)
+    NOW_S_FIELD_NUMBER: _ClassVar[int]
+    now_s: int
+    def __init__(self, now_s: _Optional[int] = ...) -> None: ...

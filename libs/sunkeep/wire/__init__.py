@@ -1,0 +1,1 @@
+"""The wire: messages, the bus, stored state and the runtime that every service shares."""

@@ -1,0 +1,111 @@
+"""NATS: publish, subscribe, and request with reply."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+
+import nats
+import nats.errors
+import structlog
+from nats.aio.client import Client
+from nats.aio.msg import Msg
+
+from sunkeep.errors import InputError, RunError
+from sunkeep.wire.answers import Responder
+from sunkeep.wire.contracts import EVENT, Record, Reply, Request, Rpc, Topic
+from sunkeep.wire.records import Event
+
+log = structlog.get_logger()
+
+STATUS_HEADER = "Sunkeep-Status"
+REQUEST_TIMEOUT_S = 45
+REQUESTS_AT_ONCE = 8
+
+
+class Bus:
+    def __init__(self, client: Client) -> None:
+        self.client = client
+        self._answering: set[asyncio.Task[None]] = set()
+
+    @classmethod
+    async def connect(cls, url: str, name: str) -> "Bus":
+        """Waits for the server, and reconnects for ever after."""
+
+        async def report(error: Exception) -> None:
+            log.warning("NATS error", error=str(error) or type(error).__name__)
+
+        async def reconnected() -> None:
+            log.info("reconnected to NATS")
+
+        client = await nats.connect(
+            url.split(","),
+            name=name,
+            max_reconnect_attempts=-1,
+            reconnect_time_wait=1,
+            error_cb=report,
+            reconnected_cb=reconnected,
+        )
+        return cls(client)
+
+    async def close(self) -> None:
+        for task in self._answering:
+            task.cancel()
+        await self.client.close()
+
+    async def publish(self, topic: Topic[Record], key: str, record: Record) -> None:
+        try:
+            await self.client.publish(topic.subject.format(key), topic.format.encode(record))
+        except nats.errors.Error as error:
+            raise RunError(f"NATS took no message: {error}") from None
+
+    async def raise_event(self, key: str, at_s: int, kind: str, message: str) -> None:
+        log.warning(message, site=key, kind=kind)
+        await self.publish(EVENT, key, Event(at_s, kind, message))
+
+    async def subscribe(
+        self, topic: Topic[Record], receive: Callable[[str, Record], Awaitable[None]]
+    ) -> None:
+        """Calls `receive` with each message of any site, and that site's key, in order."""
+
+        async def deliver(message: Msg) -> None:
+            key = message.subject.split(".")[2] if "{}" in topic.subject else ""
+            try:
+                await receive(key, topic.format.decode(message.data))
+            except (InputError, RunError) as error:
+                log.warning("message dropped", subject=message.subject, error=str(error))
+            except Exception:
+                log.exception("message dropped", subject=message.subject)
+
+        await self.client.subscribe(topic.subject.format("*"), cb=deliver)
+
+    async def answer(self, subject: str, respond: Responder) -> None:
+        """Shares the subject's requests with the other replicas."""
+        room = asyncio.Semaphore(REQUESTS_AT_ONCE)
+
+        async def reply(message: Msg) -> None:
+            try:
+                status, body = await respond(message.data)
+                if len(body) > self.client.max_payload - 100:
+                    status, body = "RESOURCE_EXHAUSTED", b"the reply is too large for NATS"
+                await self.client.publish(message.reply, body, headers={STATUS_HEADER: status})
+            except nats.errors.Error as error:
+                log.warning("reply dropped", subject=subject, error=str(error))
+            finally:
+                room.release()
+
+        async def accept(message: Msg) -> None:
+            await room.acquire()
+            task = asyncio.create_task(reply(message))
+            self._answering.add(task)
+            task.add_done_callback(self._answering.discard)
+
+        await self.client.subscribe(subject, queue="sunkeep", cb=accept)
+
+    async def call(self, rpc: Rpc[Request, Reply], request: Request) -> Reply:
+        try:
+            data = rpc.request.encode(request)
+            reply = await self.client.request(rpc.subject, data, timeout=REQUEST_TIMEOUT_S)
+        except nats.errors.Error as error:
+            raise RunError(f"{rpc.method} got no answer ({error})") from None
+        if (reply.headers or {}).get(STATUS_HEADER) != "OK":
+            raise RunError(reply.data.decode(errors="replace"))
+        return rpc.reply.decode(reply.data)

@@ -1,0 +1,144 @@
+"""What every service gets: settings, logs, the bus, state, a clock, and a clean stop."""
+
+import asyncio
+import logging
+import signal
+import sys
+from collections.abc import Awaitable, Callable, Coroutine
+from contextlib import AsyncExitStack, suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import structlog
+
+from sunkeep.errors import RunError
+from sunkeep.wire.answers import Answer, Responder, responder
+from sunkeep.wire.bus import Bus
+from sunkeep.wire.clock import Clock, SimulatedClock, WallClock
+from sunkeep.wire.contracts import Record, Reply, Request, Rpc
+from sunkeep.wire.grpc_server import start_grpc
+from sunkeep.wire.settings import Settings, load_settings
+from sunkeep.wire.store import Bucket, Store
+
+log = structlog.get_logger()
+
+READY_SUBJECT = "sunkeep.ready.{}"
+RESTART_WAIT_S = 1
+
+
+@dataclass
+class Runtime:
+    bus: Bus
+    store: Store
+    clock: Clock
+    offered: list[tuple[Rpc[Any, Any], Responder]] = field(default_factory=list)
+    watches: list[asyncio.Event] = field(default_factory=list)
+    _tasks: set[asyncio.Task[None]] = field(default_factory=set)
+
+    def offer(
+        self, rpc: Rpc[Request, Reply], handler: Callable[[Request], Awaitable[Reply]]
+    ) -> None:
+        """Serve an RPC over both NATS and gRPC."""
+        self.offered.append((rpc, responder(rpc, handler)))
+
+    def keep_running(self, work: Callable[[], Coroutine[Any, Any, None]]) -> asyncio.Task[None]:
+        """Run `work` until it is cancelled or the service stops, and start it again if it fails."""
+
+        async def supervise() -> None:
+            while True:
+                try:
+                    await work()
+                except RunError as error:
+                    log.warning("restarting", error=str(error))
+                except Exception:
+                    log.exception("restarting")
+                await asyncio.sleep(RESTART_WAIT_S)
+
+        task = asyncio.create_task(supervise())
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+        return task
+
+    def watch(
+        self, bucket: Bucket[Record], receive: Callable[[str, Record | None], Awaitable[None]]
+    ) -> None:
+        """The service is ready only once `receive` has had every present value."""
+        caught_up = asyncio.Event()
+        self.watches.append(caught_up)
+
+        async def deliver() -> None:
+            async for key, record in bucket.watch(caught_up):
+                await receive(key, record)
+
+        self.keep_running(deliver)
+
+    async def stop(self) -> None:
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+
+
+Start = Callable[[Runtime], Awaitable[None]]
+
+
+def serve(name: str, start: Start) -> None:
+    """Run one service until SIGINT or SIGTERM."""
+    settings = load_settings()
+    configure_logs(name, settings.log_level)
+    asyncio.run(until_signalled(run_service(name, start, settings)))
+    log.info("stopped")
+
+
+async def until_signalled(work: Coroutine[Any, Any, Record]) -> Record | None:
+    """The result of `work`, or None if a signal ended it. A second one cannot stop clean-up."""
+    task = asyncio.create_task(work)
+
+    def cancel_once() -> None:
+        if not task.cancelling():
+            task.cancel()
+
+    with suppress(NotImplementedError):  # Windows has only KeyboardInterrupt.
+        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+            asyncio.get_running_loop().add_signal_handler(getattr(signal, name), cancel_once)
+    with suppress(asyncio.CancelledError):
+        return await task
+    return None
+
+
+async def run_service(name: str, start: Start, settings: Settings) -> None:
+    async with AsyncExitStack() as stack:
+        bus = await Bus.connect(settings.nats_url, f"sunkeep-{name}")
+        stack.push_async_callback(bus.close)
+        clock = WallClock() if settings.clock == "wall" else await SimulatedClock.follow(bus)
+        runtime = Runtime(bus, await Store.open(bus), clock)
+        stack.push_async_callback(runtime.stop)
+        await start(runtime)
+        for caught_up in runtime.watches:
+            await caught_up.wait()
+        server, address = await start_grpc(settings.grpc_address, runtime.offered)
+        stack.push_async_callback(server.stop, 1)
+        for rpc, respond in runtime.offered:
+            await bus.answer(rpc.subject, respond)
+
+        async def ready(_: bytes) -> Answer:
+            return Answer("OK", address.encode())
+
+        await bus.answer(READY_SUBJECT.format(name), ready)
+        log.info("ready", grpc_address=address)
+        await asyncio.Event().wait()
+
+
+def configure_logs(service: str, level: str) -> None:
+    """One JSON object on each line of standard error."""
+    logging.getLogger("pymodbus").setLevel(logging.CRITICAL)  # Its failures are reported as events.
+    structlog.configure(
+        processors=[
+            lambda _logger, _level, event: {"service": service, **event},
+            structlog.processors.add_log_level,
+            structlog.processors.TimeStamper(fmt="iso", utc=True),
+            structlog.processors.format_exc_info,
+            structlog.processors.JSONRenderer(),
+        ],
+        wrapper_class=structlog.make_filtering_bound_logger(level),
+        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+    )

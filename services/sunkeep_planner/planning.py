@@ -1,0 +1,70 @@
+"""Makes one plan, with the other services as its specialists."""
+
+import asyncio
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sunkeep.core.forecast.scenarios import LEARNING_S, ForecastRequest, Scenarios
+from sunkeep.core.jobs import Job
+from sunkeep.core.plan import Plan
+from sunkeep.core.planning.requests import RefineRequest, Schedule, ScheduleRequest, Trajectory
+from sunkeep.core.prices import PriceBook
+from sunkeep.core.series import History
+from sunkeep.core.site.model import Site
+from sunkeep.core.strategies.base import HORIZON_S, Situation
+from sunkeep.core.strategies.registry import choose_strategy, make_plan
+from sunkeep.core.times import floor_to
+from sunkeep.wire.bus import REQUEST_TIMEOUT_S, Bus
+from sunkeep.wire.contracts import FORECAST, REFINE, SCHEDULE, Reply, Request, Rpc
+from sunkeep.wire.records import SitePrices
+
+
+class Inputs(NamedTuple):
+    site: Site
+    now_s: int
+    soc: float
+    history: History
+    prices: SitePrices
+    jobs: Sequence[Job]
+    changed: bool = False
+
+
+class _Services:
+    """Lets a strategy, which runs in a thread, wait for a service."""
+
+    def __init__(self, bus: Bus) -> None:
+        self._bus = bus
+        self._loop = asyncio.get_running_loop()
+
+    def forecast(self, request: ForecastRequest) -> Scenarios:
+        return self._call(FORECAST, request)
+
+    def schedule(self, request: ScheduleRequest) -> Schedule:
+        return self._call(SCHEDULE, request)
+
+    def refine(self, request: RefineRequest) -> Trajectory:
+        return self._call(REFINE, request)
+
+    def _call(self, rpc: Rpc[Request, Reply], request: Request) -> Reply:
+        call = asyncio.run_coroutine_threadsafe(self._bus.call(rpc, request), self._loop)
+        return call.result(REQUEST_TIMEOUT_S + 1)
+
+
+async def plan_site(bus: Bus, inputs: Inputs) -> Plan:
+    site, now_s, services = inputs.site, inputs.now_s, _Services(bus)
+
+    def work() -> Plan:
+        situation = Situation(
+            site=site,
+            now_s=now_s,
+            until_s=floor_to(now_s, site.slot_s) + HORIZON_S,
+            soc=inputs.soc,
+            history=inputs.history.between(now_s - LEARNING_S, now_s).resampled(site.slot_s),
+            prices=PriceBook(site, inputs.prices.by_direction(), now_s, now_s),
+            jobs=tuple(inputs.jobs),
+            ask=services,
+            changed=inputs.changed,
+        )
+        return make_plan(choose_strategy(site), situation)
+
+    return await asyncio.to_thread(work)

@@ -1,0 +1,94 @@
+"""The planner's RPCs."""
+
+from uuid import uuid4
+
+import numpy as np
+
+from sunkeep.core.jobs import current_jobs, new_job
+from sunkeep.core.learning import no_history
+from sunkeep.core.series import PriceSeries
+from sunkeep.core.site.model import parse_site
+from sunkeep.core.validation import check_history, check_jobs, check_moment, check_soc, require
+from sunkeep.errors import InputError, suggest
+from sunkeep.wire.answers import NotFoundError
+from sunkeep.wire.contracts import site_key
+from sunkeep.wire.records import (
+    GetPlanRequest,
+    MakePlanRequest,
+    PlanReply,
+    RunReply,
+    RunRequest,
+    SiteJobs,
+    SitePrices,
+)
+from sunkeep.wire.runtime import Runtime
+from sunkeep_planner.planning import Inputs, plan_site
+
+MAX_NAME_LENGTH = 80
+
+
+async def make_plan(runtime: Runtime, request: MakePlanRequest) -> PlanReply:
+    site = parse_site(request.site_document, "site_document")
+    check_moment("now_s", request.now_s)
+    check_soc("soc", request.soc)
+    check_jobs(request.jobs)
+    history = request.history or no_history(request.now_s, site.slot_s)
+    check_history(history)
+    prices = SitePrices(request.import_prices, request.export_prices)
+    for direction, rate in site.tariff.rates().items():
+        if rate.file:
+            _check_prices(f"{direction}_prices", prices.by_direction().get(direction))
+    jobs = current_jobs(site, request.jobs, (), request.now_s)
+    inputs = Inputs(site, request.now_s, request.soc, history, prices, jobs)
+    return PlanReply(await plan_site(runtime.bus, inputs))
+
+
+def _check_prices(name: str, series: PriceSeries | None) -> None:
+    if series is None:
+        raise InputError(f"the tariff names a price file, so set {name}.")
+    require(len({len(column) for column in series}) == 1, f"{name} needs four lists of one length.")
+    in_order = (series.start_s < series.end_s).all() and (
+        series.end_s[:-1] <= series.start_s[1:]
+    ).all()
+    require(in_order, f"{name} must be in time order, with no overlap.")
+    require(not np.isinf(series.price).any(), f"{name} holds an infinite price.")
+
+
+def _key(site: str) -> str:
+    require(0 < len(site) <= MAX_NAME_LENGTH, "site must be the name in a site file.")
+    return site_key(site)
+
+
+async def get_plan(runtime: Runtime, request: GetPlanRequest) -> PlanReply:
+    plan = await runtime.store.plans.get(_key(request.site))
+    if plan is None:
+        raise NotFoundError(f"there is no plan for '{request.site}'. Check the site's name.")
+    return PlanReply(plan)
+
+
+async def request_run(runtime: Runtime, request: RunRequest) -> RunReply:
+    key, now_s = _key(request.site), runtime.clock.now_s()
+    document = await runtime.store.sites.get(key)
+    if document is None:
+        raise NotFoundError(f"there is no site '{request.site}'. Check its name.")
+    appliances = {appliance.name: appliance for appliance in parse_site(document.text).appliances}
+    if request.appliance not in appliances:
+        cure = suggest(request.appliance, appliances)
+        raise NotFoundError(f"there is no appliance '{request.appliance}'. {cure}")
+    require(len(request.id) <= MAX_NAME_LENGTH, f"id has over {MAX_NAME_LENGTH} characters.")
+    earliest_s = max(request.earliest_s, now_s)
+    job = new_job(
+        request.id or uuid4().hex, appliances[request.appliance], earliest_s, request.deadline_s
+    )
+
+    def add(stored: SiteJobs | None) -> SiteJobs:
+        jobs = (stored or SiteJobs()).jobs
+        if all(other.id != job.id for other in jobs):
+            message = f"the run takes {job.duration_s // 60} minutes. Set a later deadline_s."
+            require(earliest_s + job.duration_s <= job.deadline_s, message)
+            jobs = (*(other for other in jobs if not other.can_be_forgotten(now_s)), job)
+            check_jobs(jobs)
+        return SiteJobs(jobs)
+
+    stored = await runtime.store.jobs.update(key, add)
+    return RunReply(next(other for other in stored.jobs if other.id == job.id))

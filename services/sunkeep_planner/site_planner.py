@@ -1,0 +1,88 @@
+"""Keeps one site's plan fresh. Its readings tell it the time."""
+
+import asyncio
+
+from sunkeep.core.cycle import Reading
+from sunkeep.core.jobs import Job, current_jobs
+from sunkeep.core.learning import Learner, no_history
+from sunkeep.core.plan import Plan
+from sunkeep.core.site.model import Site
+from sunkeep.core.strategies.registry import choose_strategy, find_strategy
+from sunkeep.core.times import floor_to
+from sunkeep.errors import InputError, RunError
+from sunkeep.wire.records import SiteJobs, SitePrices
+from sunkeep.wire.runtime import Runtime
+from sunkeep_planner.planning import Inputs, plan_site
+
+
+class SitePlanner:
+    def __init__(
+        self, runtime: Runtime, key: str, site: Site, former: "SitePlanner | None"
+    ) -> None:
+        self._runtime, self._key, self._site = runtime, key, site
+        self._learner: Learner | None = None
+        self._plan: Plan | None = None
+        self._reading: Reading | None = former._reading if former else None
+        self._jobs: tuple[Job, ...] = ()
+        self._due_s = 0
+        self._changed = former is not None
+        self._wake = asyncio.Event()
+
+    def take_reading(self, reading: Reading) -> None:
+        if not reading.is_plausible():
+            return
+        if self._reading and reading.at_s < self._reading.at_s:
+            self._due_s = 0  # The clock went back.
+        self._reading = reading
+        if self._learner:
+            self._learner.add(reading.at_s, reading.base_load_kw(self._jobs), reading.pv_kw)
+        if reading.at_s >= self._due_s:
+            self._wake.set()
+
+    def take_jobs(self, jobs: tuple[Job, ...]) -> None:
+        """Runs that start as they were planned need no new plan."""
+        known = {(job.id, job.started) for job in self._jobs}
+        planned = {(job.id, job.due_s) for job in self._plan.jobs} if self._plan else set()
+        if any((j.id, j.started) not in known and (j.id, j.due_s) not in planned for j in jobs):
+            self.inputs_changed()
+        self._jobs = jobs
+
+    def inputs_changed(self) -> None:
+        self._changed = True
+        self._wake.set()
+
+    async def run(self) -> None:
+        store, slot_s = self._runtime.store, self._site.slot_s
+        self._plan = await store.plans.get(self._key)
+        stored = await store.history.get(self._key) or no_history(0, slot_s)
+        learner = self._learner = Learner(stored.resampled(slot_s))
+        if self._reading:
+            self.take_reading(self._reading)
+        while True:
+            await self._wake.wait()
+            self._wake.clear()
+            if self._reading and (self._changed or self._reading.at_s >= self._due_s):
+                await self._replan(self._reading, learner)
+            if learner.history is not stored:
+                stored = learner.history
+                await store.history.put(self._key, stored)
+
+    async def _replan(self, reading: Reading, learner: Learner) -> None:
+        """A failure keeps the last plan, and is tried again at the next reading."""
+        store, site, now_s = self._runtime.store, self._site, reading.at_s
+        changed, self._changed = self._changed, False
+        try:
+            replan_s = find_strategy(choose_strategy(site)).replan_s(site)
+            # These are read afresh, because a watch can lag behind the reading.
+            prices = await store.prices.get(self._key) or SitePrices()
+            self._jobs = (await store.jobs.get(self._key) or SiteJobs()).jobs
+            jobs = current_jobs(site, self._jobs, self._plan.jobs if self._plan else (), now_s)
+            inputs = Inputs(site, now_s, reading.soc, learner.history, prices, jobs, changed)
+            self._plan = await plan_site(self._runtime.bus, inputs)
+            await store.plans.put(self._key, self._plan)
+            self._due_s = floor_to(now_s, replan_s) + replan_s
+        except (InputError, RunError) as error:
+            self._due_s = now_s + 1
+            await self._runtime.bus.raise_event(
+                self._key, now_s, "plan_failed", f"No new plan: {error}"
+            )

@@ -1,0 +1,20 @@
+"""Battery paths on the equivalent circuit, on request."""
+
+import asyncio
+
+from sunkeep.core.planning.coarse_nlp import refine
+from sunkeep.core.planning.requests import RefineRequest, Trajectory
+from sunkeep.core.validation import check_cell, check_problem, check_soc
+from sunkeep.wire.contracts import REFINE
+from sunkeep.wire.runtime import Runtime
+
+
+async def start(runtime: Runtime) -> None:
+    runtime.offer(REFINE, _refine)
+
+
+async def _refine(request: RefineRequest) -> Trajectory:
+    check_problem(request.problem, request.load_kw, request.pv_kw)
+    check_soc("end_soc", request.end_soc)
+    check_cell(request.cell, min(request.problem.hardware.soc_min, request.problem.soc))
+    return await asyncio.to_thread(refine, request)
