@@ -51,7 +51,7 @@ def test_periods_by_weekday_and_month():
 
 @pytest.fixture
 def listed(tmp_path):
-    """Hourly prices on the 1st, quarter-hourly on the 2nd, each the day plus a hundredth an hour."""
+    """Hourly prices on the 1st, quarter-hourly on the 2nd, each the day plus 0.01 an hour."""
     starts_s = [*range(moment(1), moment(2), 3600), *range(moment(2), moment(3), 900)]
     times = [local(start_s, ZONE) for start_s in starts_s]
     rows = [f"{t.isoformat()},{t.day + (t.hour + t.minute / 60) / 100}\n" for t in times]

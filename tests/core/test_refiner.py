@@ -9,8 +9,9 @@ from sunkeep.core.planning.coarse_nlp import refine
 from sunkeep.core.planning.problem import Problem
 from sunkeep.core.planning.requests import RefineRequest
 from sunkeep.core.plant import Window, respond
+from sunkeep.core.series import History
 from sunkeep.errors import RunError
-from tests.helpers import case_of, make_site
+from tests.helpers import case_of, make_site, moment
 
 SITE = make_site(battery={"cells": {}, "soc_initial": 0.1})
 
@@ -36,7 +37,7 @@ def test_the_simulated_cells_follow_the_refiners_path():
         window = Window(power_kw, power_kw, np.inf)
         state = respond(SITE.hardware, SITE.cell, state, window, 1.0, 0.0, 900.0).state
         assert state.soc == pytest.approx(soc, abs=0.002)
-    assert np.abs(best.battery_kw[:4]).max() < 1e-3
+    assert best.battery_kw[:4].min() > 0 > best.battery_kw[4:].max()
 
 
 def test_an_end_that_is_out_of_reach_is_approached_at_full_power():
@@ -48,6 +49,8 @@ def test_pacing_lowers_the_bill():
         def refine(self, request):
             raise RunError("switched off")
 
-    case = case_of(SITE)
-    paced, plain = (figures(case, replay(case, "auto", ask=a).trace) for a in (None, NoRefiner()))
-    assert paced.bill < plain.bill
+    case = case_of(SITE, past=History(moment(1), 900, np.full(1152, 0.8), np.zeros(1152)))
+    traces = [replay(case, "auto", ask=ask).trace for ask in (None, NoRefiner())]
+    # What is still stored at the end was bought at the night price.
+    paced, plain = (figures(case, trace).bill - 0.1 * 10 * trace.soc[-1] for trace in traces)
+    assert paced < plain - 0.005

@@ -7,6 +7,7 @@ import pytest
 
 from sunkeep.cli.main import SERVICES
 from sunkeep.core.series import PriceSeries
+from sunkeep.core.site.model import parse_site
 from sunkeep.demo.stage import staged
 from sunkeep.devices import sunspec_map
 from sunkeep.errors import RunError
@@ -33,6 +34,7 @@ async def plan_that(stage, holds):
     async for _, plan in stage.store.plans.watch(asyncio.Event()):
         if plan and holds(plan):
             return plan
+    raise AssertionError("the watch ended")
 
 
 async def run_until(stage, end_s):
@@ -55,8 +57,9 @@ async def test_a_new_plan_comes_each_slot_and_at_once_on_any_change():
             await stage.bus.call(REQUEST_RUN, wish)
         assert len((await plan_that(stage, lambda plan: plan.jobs)).jobs) == 1
 
-        document = (await stage.store.sites.get(KEY)).text
-        await stage.store.sites.put(KEY, SiteDocument(document.replace("auto", "none")))
+        site = parse_site((await stage.store.sites.get(KEY)).text)
+        document = site.changed(control={"strategy": "none"}).to_json()
+        await stage.store.sites.put(KEY, SiteDocument(document))
         await plan_that(stage, lambda plan: plan.strategy == "none")
         assert (await stage.bus.call(GET_PLAN, GetPlanRequest(NAME))).plan.strategy == "none"
 

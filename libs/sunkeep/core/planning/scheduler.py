@@ -30,7 +30,7 @@ def schedule(request: ScheduleRequest) -> Schedule:
 
 
 def _ways(job: Job, request: ScheduleRequest) -> list[Job]:
-    """The job at its soonest start, and at each later slot that fits its deadline and the horizon."""
+    """The job at its soonest start, and at each later slot that fits deadline and horizon."""
     if job.started:
         return [job]
     problem = request.problem

@@ -52,6 +52,10 @@ class Origin(NamedTuple):
         return self.error(message if message.endswith((".", "?")) else f"{message}.", keys)
 
 
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
+
+
 class _Builder:
     def __init__(self, events: Iterator[Any], source: str) -> None:
         self.events = events
@@ -60,12 +64,12 @@ class _Builder:
         self.count = 0
 
     def refuse(self, message: str, event: Any) -> InputError:
-        return InputError(message, self.origin.source, event.start_mark.line + 1)
+        return InputError(message, self.origin.source, _line(event))
 
     def value(self, event: Any, keys: Keys) -> Any:
         if len(keys) > MAX_DEPTH:
             raise self.refuse(f"nested more than {MAX_DEPTH} deep. Check the brackets.", event)
-        self.origin.lines.setdefault(keys, event.start_mark.line + 1)
+        self.origin.lines.setdefault(keys, _line(event))
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event)
         count_before = self.count
@@ -107,7 +111,7 @@ class _Builder:
             if event.value in built:
                 first = self.origin.lines[inner]
                 raise self.refuse(f"'{event.value}' is also on line {first}. Keep one.", event)
-            self.origin.lines[inner] = event.start_mark.line + 1
+            self.origin.lines[inner] = _line(event)
             built[event.value] = self.value(next(self.events), inner)
         inherited = built.pop("<<") if isinstance(built.get("<<"), dict) else {}
         return {**inherited, **built}
