@@ -3,13 +3,16 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 PROTOC = $(BIN)/python -m grpc_tools.protoc -Iproto --python_out=$(1) --pyi_out=$(1) proto/sunkeep/v1/*.proto
 
-.PHONY: run test lint proto lock
+.PHONY: run test bench lint proto lock
 
 run: $(INSTALLED)
 	$(BIN)/sunkeep demo
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n 2 --dist loadfile
+
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

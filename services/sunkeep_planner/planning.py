@@ -7,16 +7,17 @@ from typing import NamedTuple
 from sunkeep.core.forecast.scenarios import LEARNING_S, ForecastRequest, Scenarios
 from sunkeep.core.jobs import Job
 from sunkeep.core.plan import Plan
-from sunkeep.core.planning.requests import RefineRequest, Schedule, ScheduleRequest, Trajectory
+from sunkeep.core.planning.refine_request import RefineRequest, Trajectory
+from sunkeep.core.planning.schedule_request import Schedule, ScheduleRequest
 from sunkeep.core.prices import PriceBook
 from sunkeep.core.series import History
 from sunkeep.core.site.model import Site
-from sunkeep.core.strategies.base import HORIZON_S, Situation
-from sunkeep.core.strategies.registry import choose_strategy, make_plan
+from sunkeep.core.strategies.base import Situation
+from sunkeep.core.strategies.registry import make_plan
 from sunkeep.core.times import floor_to
 from sunkeep.wire.bus import REQUEST_TIMEOUT_S, Bus
 from sunkeep.wire.contracts import FORECAST, REFINE, SCHEDULE, Reply, Request, Rpc
-from sunkeep.wire.records import SitePrices
+from sunkeep.wire.records import SiteFeeds
 
 
 class Inputs(NamedTuple):
@@ -24,9 +25,10 @@ class Inputs(NamedTuple):
     now_s: int
     soc: float
     history: History
-    prices: SitePrices
+    feeds: SiteFeeds
     jobs: Sequence[Job]
     changed: bool = False
+    last_plan: Plan | None = None
 
 
 class _Services:
@@ -57,14 +59,16 @@ async def plan_site(bus: Bus, inputs: Inputs) -> Plan:
         situation = Situation(
             site=site,
             now_s=now_s,
-            until_s=floor_to(now_s, site.slot_s) + HORIZON_S,
+            until_s=floor_to(now_s, site.slot_s) + site.horizon_s,
             soc=inputs.soc,
             history=inputs.history.between(now_s - LEARNING_S, now_s).resampled(site.slot_s),
-            prices=PriceBook(site, inputs.prices.by_direction(), now_s, now_s),
+            prices=PriceBook(site, inputs.feeds.by_name(), now_s, now_s),
             jobs=tuple(inputs.jobs),
             ask=services,
             changed=inputs.changed,
+            pv_feed=inputs.feeds.pv_forecast,
+            last_plan=inputs.last_plan,
         )
-        return make_plan(choose_strategy(site), situation)
+        return make_plan(site.control.strategy, situation)
 
     return await asyncio.to_thread(work)

@@ -6,10 +6,11 @@ import numpy as np
 
 from sunkeep.core.jobs import current_jobs, new_job
 from sunkeep.core.learning import no_history
-from sunkeep.core.series import PriceSeries
+from sunkeep.core.series import Feed
 from sunkeep.core.site.model import parse_site
+from sunkeep.core.strategies.registry import choose_strategy, live_site
 from sunkeep.core.validation import check_history, check_jobs, check_moment, check_soc, require
-from sunkeep.errors import InputError, suggest
+from sunkeep.errors import suggest
 from sunkeep.wire.answers import NotFoundError
 from sunkeep.wire.contracts import site_key
 from sunkeep.wire.records import (
@@ -19,7 +20,6 @@ from sunkeep.wire.records import (
     RunReply,
     RunRequest,
     SiteJobs,
-    SitePrices,
 )
 from sunkeep.wire.runtime import Runtime
 from sunkeep_planner.planning import Inputs, plan_site
@@ -29,29 +29,30 @@ MAX_NAME_LENGTH = 80
 
 async def make_plan(runtime: Runtime, request: MakePlanRequest) -> PlanReply:
     site = parse_site(request.site_document, "site_document")
+    site = live_site(site, choose_strategy(site))
     check_moment("now_s", request.now_s)
     check_soc("soc", request.soc)
     check_jobs(request.jobs)
     history = request.history or no_history(request.now_s, site.slot_s)
     check_history(history)
-    prices = SitePrices(request.import_prices, request.export_prices)
+    feeds = request.feeds.by_name()
     for direction, rate in site.tariff.rates().items():
-        if rate.file:
-            _check_prices(f"{direction}_prices", prices.by_direction().get(direction))
+        message = f"the tariff names a price file, so set feeds.{direction}_prices."
+        require(not rate.file or direction in feeds, message)
+    for name, feed in feeds.items():
+        _check_feed(f"the {name} feed", feed)
     jobs = current_jobs(site, request.jobs, (), request.now_s)
-    inputs = Inputs(site, request.now_s, request.soc, history, prices, jobs)
+    inputs = Inputs(site, request.now_s, request.soc, history, request.feeds, jobs)
     return PlanReply(await plan_site(runtime.bus, inputs))
 
 
-def _check_prices(name: str, series: PriceSeries | None) -> None:
-    if series is None:
-        raise InputError(f"the tariff names a price file, so set {name}.")
+def _check_feed(name: str, series: Feed) -> None:
     require(len({len(column) for column in series}) == 1, f"{name} needs four lists of one length.")
     in_order = (series.start_s < series.end_s).all() and (
         series.end_s[:-1] <= series.start_s[1:]
     ).all()
     require(in_order, f"{name} must be in time order, with no overlap.")
-    require(not np.isinf(series.price).any(), f"{name} holds an infinite price.")
+    require(not np.isinf(series.values).any(), f"{name} holds an infinite value.")
 
 
 def _key(site: str) -> str:

@@ -1,10 +1,10 @@
-"""A new plan for each site every slot, and at once when its prices, jobs or file change."""
+"""A new plan for each site every slot, and at once when its feeds, jobs or file change."""
 
 from functools import partial
 
 from sunkeep.core.cycle import Reading
 from sunkeep.wire.contracts import GET_PLAN, MAKE_PLAN, READING, REQUEST_RUN
-from sunkeep.wire.records import SiteJobs, SitePrices
+from sunkeep.wire.records import SiteFeeds, SiteJobs
 from sunkeep.wire.roster import Roster
 from sunkeep.wire.runtime import Runtime
 from sunkeep_planner import requests
@@ -18,7 +18,7 @@ async def start(runtime: Runtime) -> None:
         if planner := planners.get(key):
             planner.take_reading(reading)
 
-    async def on_prices(key: str, _: SitePrices | None) -> None:
+    async def on_feeds(key: str, _: SiteFeeds | None) -> None:
         if planner := planners.get(key):
             planner.inputs_changed()
 
@@ -27,7 +27,7 @@ async def start(runtime: Runtime) -> None:
             planner.take_jobs(stored.jobs if stored else ())
 
     await runtime.bus.subscribe(READING, on_reading)
-    runtime.watch(runtime.store.prices, on_prices)
+    runtime.watch(runtime.store.feeds, on_feeds)
     runtime.watch(runtime.store.jobs, on_jobs)
     runtime.offer(MAKE_PLAN, partial(requests.make_plan, runtime))
     runtime.offer(GET_PLAN, partial(requests.get_plan, runtime))

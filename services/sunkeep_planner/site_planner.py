@@ -7,10 +7,10 @@ from sunkeep.core.jobs import Job, current_jobs
 from sunkeep.core.learning import Learner, no_history
 from sunkeep.core.plan import Plan
 from sunkeep.core.site.model import Site
-from sunkeep.core.strategies.registry import choose_strategy, find_strategy
+from sunkeep.core.strategies.registry import find_strategy
 from sunkeep.core.times import floor_to
 from sunkeep.errors import InputError, RunError
-from sunkeep.wire.records import SiteJobs, SitePrices
+from sunkeep.wire.records import SiteFeeds, SiteJobs
 from sunkeep.wire.runtime import Runtime
 from sunkeep_planner.planning import Inputs, plan_site
 
@@ -72,12 +72,14 @@ class SitePlanner:
         store, site, now_s = self._runtime.store, self._site, reading.at_s
         changed, self._changed = self._changed, False
         try:
-            replan_s = find_strategy(choose_strategy(site)).replan_s(site)
+            replan_s = find_strategy(site.control.strategy).replan_s(site)
             # These are read afresh, because a watch can lag behind the reading.
-            prices = await store.prices.get(self._key) or SitePrices()
+            feeds = await store.feeds.get(self._key) or SiteFeeds()
             self._jobs = (await store.jobs.get(self._key) or SiteJobs()).jobs
             jobs = current_jobs(site, self._jobs, self._plan.jobs if self._plan else (), now_s)
-            inputs = Inputs(site, now_s, reading.soc, learner.history, prices, jobs, changed)
+            inputs = Inputs(
+                site, now_s, reading.soc, learner.history, feeds, jobs, changed, self._plan
+            )
             self._plan = await plan_site(self._runtime.bus, inputs)
             await store.plans.put(self._key, self._plan)
             self._due_s = floor_to(now_s, replan_s) + replan_s

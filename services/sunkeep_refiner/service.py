@@ -3,7 +3,7 @@
 import asyncio
 
 from sunkeep.core.planning.coarse_nlp import refine
-from sunkeep.core.planning.requests import RefineRequest, Trajectory
+from sunkeep.core.planning.refine_request import RefineRequest, Trajectory
 from sunkeep.core.validation import check_cell, check_problem, check_soc
 from sunkeep.wire.contracts import REFINE
 from sunkeep.wire.runtime import Runtime

@@ -3,7 +3,7 @@
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 
-from sunkeep.core.planning.requests import Schedule, ScheduleRequest
+from sunkeep.core.planning.schedule_request import Schedule, ScheduleRequest
 from sunkeep.core.planning.scheduler import schedule
 from sunkeep.core.validation import check_jobs, check_moment, check_problem
 from sunkeep.wire.contracts import SCHEDULE

@@ -5,7 +5,7 @@ from sunkeep.core.backtest.compare import run_strategy, summarise
 from sunkeep.core.backtest.figures import figures
 from sunkeep.core.backtest.replay import replay
 from sunkeep.core.backtest.trace import Trace
-from sunkeep.core.series import PriceSeries
+from sunkeep.core.series import Feed
 from tests.helpers import DISHWASHER, case_of, history, make_site, moment
 
 DYNAMIC = {"import": {"file": "listed.csv", "add": 0.1, "published_at": "13:00"}}
@@ -15,7 +15,7 @@ def day_ahead_prices(seed=1):
     starts_s = np.arange(moment(1), moment(13), 3600)
     known_s = moment(1, "13:00") + ((starts_s - moment(1)) // 86400 - 1) * 86400
     prices = np.random.default_rng(seed).uniform(0, 0.5, len(starts_s))
-    return PriceSeries(starts_s, starts_s + 3600, prices, known_s)
+    return Feed(starts_s, starts_s + 3600, prices, known_s)
 
 
 @pytest.mark.parametrize("step_s", [300, 3600])
@@ -33,7 +33,7 @@ def test_changing_the_future_changes_no_earlier_decision(changed, step_s):
 
     before, after = battery_kw()
     if changed == "price":
-        prices.price[prices.known_s >= cut_s] += 1
+        prices.values[prices.known_s >= cut_s] += 1
     else:
         getattr(past, changed)[cut:] += 2
     new_before, new_after = battery_kw()

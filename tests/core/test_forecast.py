@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from sunkeep.core.forecast.past_days import forecast
+from sunkeep.core.forecast.methods import forecast
 from sunkeep.core.forecast.scenarios import ForecastRequest
 from sunkeep.core.learning import Learner, no_history
 from sunkeep.core.series import History

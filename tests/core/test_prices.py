@@ -6,7 +6,7 @@ import pytest
 from sunkeep.core.backtest.case import make_case
 from sunkeep.core.backtest.figures import figures
 from sunkeep.core.backtest.replay import replay
-from sunkeep.core.files.prices import read_price_files
+from sunkeep.core.files.feeds import read_feeds
 from sunkeep.core.prices import PriceBook
 from sunkeep.core.strategies.registry import make_plan
 from sunkeep.core.times import at_local, local
@@ -58,7 +58,7 @@ def listed(tmp_path):
     (tmp_path / "prices.csv").write_text("timestamp,price\n" + "".join(rows))
     rate = {"file": str(tmp_path / "prices.csv"), "add": 0.5, "published_at": "13:00"}
     site = make_site(tariff={"import": rate})
-    return PriceBook(site, read_price_files(site), moment(1), moment(3))
+    return PriceBook(site, read_feeds(site), moment(1), moment(3))
 
 
 def test_each_listed_price_holds_for_its_own_interval(listed):

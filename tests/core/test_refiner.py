@@ -7,7 +7,7 @@ from sunkeep.core.backtest.specialists import LocalSpecialists
 from sunkeep.core.circuit import CellState, open_circuit_v
 from sunkeep.core.planning.coarse_nlp import refine
 from sunkeep.core.planning.problem import Problem
-from sunkeep.core.planning.requests import RefineRequest
+from sunkeep.core.planning.refine_request import RefineRequest
 from sunkeep.core.plant import Window, respond
 from sunkeep.core.series import History
 from sunkeep.errors import RunError

@@ -5,7 +5,7 @@ from sunkeep.core.backtest.replay import replay
 from sunkeep.core.backtest.specialists import LocalSpecialists
 from sunkeep.core.jobs import new_job
 from sunkeep.core.planning.check import check_plan
-from sunkeep.core.planning.requests import Trajectory
+from sunkeep.core.planning.refine_request import Trajectory
 from sunkeep.core.strategies.registry import make_plan
 from sunkeep.errors import RunError
 from tests.helpers import DISHWASHER, case_of, history, make_site, moment, situation

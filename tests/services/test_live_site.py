@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from sunkeep.cli.main import SERVICES
-from sunkeep.core.series import PriceSeries
+from sunkeep.core.series import Feed
 from sunkeep.core.site.model import parse_site
 from sunkeep.demo.stage import staged
 from sunkeep.devices import sunspec_map
 from sunkeep.errors import RunError
 from sunkeep.wire.contracts import APPLIED, GET_PLAN, REQUEST_RUN, TICK, site_key
-from sunkeep.wire.records import GetPlanRequest, RunRequest, SiteDocument, SitePrices, Tick
+from sunkeep.wire.records import GetPlanRequest, RunRequest, SiteDocument, SiteFeeds, Tick
 from tests.helpers import DISHWASHER, case_of, make_site, moment
 
 NAME = 'No. 7 > "Süd" *'
@@ -21,7 +21,7 @@ KEY = site_key(NAME)
 
 def prices(price):
     starts_s = np.arange(moment(9), moment(13), 3600)
-    return {"import": PriceSeries(starts_s, starts_s + 3600, np.full(96, price), starts_s * 0)}
+    return {"import": Feed(starts_s, starts_s + 3600, np.full(96, price), starts_s * 0)}
 
 
 CASE = case_of(
@@ -49,7 +49,7 @@ async def test_a_new_plan_comes_each_slot_and_at_once_on_any_change():
         assert (await run_until(stage, moment(10, "00:15"))).plan_made_s == moment(10)
         assert (await run_until(stage, moment(10, "00:17"))).plan_made_s == moment(10, "00:15")
 
-        await stage.store.prices.put(KEY, SitePrices.of(prices(0.7)))
+        await stage.store.feeds.put(KEY, SiteFeeds.of(prices(0.7)))
         await plan_that(stage, lambda plan: plan.slots["buy"][0] == 0.7)
 
         wish = RunRequest(NAME, "dishwasher", moment(10, "00:30"), moment(10, "01:30"), "tonight")

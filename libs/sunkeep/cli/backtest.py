@@ -12,7 +12,7 @@ from sunkeep.core.strategies.registry import PERFECT, choose_strategy
 
 
 def run(arguments: Namespace) -> None:
-    site = load_site(arguments.site)
+    site = load_site(arguments.site, arguments.set)
     chosen = PERFECT if arguments.strategy == PERFECT else choose_strategy(site, arguments.strategy)
     check_outputs([arguments.trace], site, [arguments.site, arguments.data])
     case = load_case(site, arguments.data, arguments.start, arguments.end)

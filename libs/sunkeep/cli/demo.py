@@ -11,7 +11,7 @@ from sunkeep.core.backtest.replay import Outcome
 from sunkeep.core.backtest.trace import Trace, write_trace
 from sunkeep.core.cycle import Command, Run
 from sunkeep.core.site.model import load_site
-from sunkeep.core.strategies.registry import PERFECT, choose_strategy
+from sunkeep.core.strategies.registry import PERFECT, choose_strategy, live_site
 from sunkeep.core.times import HOUR_S, show
 from sunkeep.demo.conductor import simulation_step_s
 from sunkeep.demo.example import example_case
@@ -23,16 +23,18 @@ SPEED = 2400  # A day takes 36 seconds.
 
 def run(arguments: Namespace) -> None:
     if arguments.site:
-        case = load_case(load_site(arguments.site), None, arguments.start, arguments.end)
+        case = load_case(
+            load_site(arguments.site, arguments.set), None, arguments.start, arguments.end
+        )
     else:
-        case = example_case(arguments.start, arguments.end)
+        case = example_case(arguments.start, arguments.end, arguments.set)
     chosen = choose_strategy(case.site, arguments.strategy)
-    case = case._replace(site=case.site.changed(control={"strategy": chosen}))
+    live = case._replace(site=live_site(case.site, chosen))
     check_outputs([arguments.trace], case.site, [arguments.site])
     console(stderr=True).print(f"{case.site.name}: working out what to compare '{chosen}' with.")
     outcomes = {name: run_strategy(case, name) for name in ("none", "self-consumption", PERFECT)}
     configure_logs("demo", "error")
-    outcome = asyncio.run(until_signalled(_perform(case, arguments.fast)))
+    outcome = asyncio.run(until_signalled(_perform(live, arguments.fast)))
     if outcome is None:
         raise KeyboardInterrupt
     best = outcomes.pop(PERFECT)

@@ -27,6 +27,9 @@ def _add_replay_options(command: argparse.ArgumentParser, strategy_help: str) ->
     command.add_argument("--strategy", metavar="NAME", help=strategy_help)
     command.add_argument("--from", dest="start", type=_date, metavar="DATE", help="first day")
     command.add_argument("--to", dest="end", type=_date, metavar="DATE", help="day after the last")
+    command.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="change a site file key"
+    )
     command.add_argument("--trace", type=Path, metavar="OUT.csv", help="write every step to a file")
     command.add_argument("--json", action="store_true", help="print JSON instead of a table")
 

@@ -43,7 +43,7 @@ def progress_bars() -> Bars:
 
 
 def check_outputs(outputs: Iterable[Path | None], site: Site, inputs: list[Path | None]) -> None:
-    named = [*inputs, site.history.file, site.tariff.buy.file, site.tariff.sell.file]
+    named = [*inputs, *site.files()]
     for output in outputs:
         if output:
             check_output(output, [path for path in named if path])

@@ -2,7 +2,9 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -13,20 +15,22 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def _source_digest() -> str:
-    # Numba checks only a function's own file, so it would miss a change in one that it calls.
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-    marks = (b"@compiled", b"@portable")
-    kernels = b"".join(source for source in sources if any(mark in source for mark in marks))
-    return hashlib.sha256(kernels).hexdigest()[:16]
+_PACKAGES = Path(__file__).parents[2]
+_CACHE = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("sunkeep"))
 
 
-_root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("sunkeep")
-vars(numba.config)["CACHE_DIR"] = str(Path(_root) / _source_digest())
+@cache
+def _digest(module: str) -> str:
+    """Of a module and all that it imports. Numba would miss a change in another file."""
+    path = _PACKAGES / f"{module.replace('.', '/')}.py"
+    source = path.read_text(encoding="utf-8") if path.is_file() else ""
+    imported = re.findall(r"^from (sunkeep\.core\S+) import", source, re.MULTILINE)
+    return hashlib.sha256("".join([source, *map(_digest, imported)]).encode()).hexdigest()[:16]
 
 
 def compiled(function: Function) -> Function:
     """Compile to machine code that runs without the interpreter lock."""
+    vars(numba.config)["CACHE_DIR"] = str(_CACHE / _digest(function.__module__))
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sunkeep.core.jobs import Job
+from sunkeep.core.series import Floats
 
 
 class Mode(IntEnum):
@@ -47,6 +48,7 @@ class Plan(NamedTuple):
     strategy: str = ""
     jobs: tuple[Job, ...] = ()
     notes: tuple[str, ...] = ()
+    memory: Floats = np.empty(0)  # What the strategy hands on to its next plan.
 
     @property
     def end_s(self) -> int:

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from sunkeep.core.compiled import compiled
-from sunkeep.core.series import Bools, Floats, Intervals, Ints, PriceSeries, regular
+from sunkeep.core.forecast.scenarios import LEARNING_S
+from sunkeep.core.series import Bools, Feed, Floats, Intervals, Ints, regular
 from sunkeep.core.site.fields import MONTHS, WEEKDAYS
 from sunkeep.core.site.model import Site
 from sunkeep.core.site.tariff import Rate
@@ -32,10 +33,10 @@ class _Grid(NamedTuple):
     known_s: Ints
 
 
-def published(series: PriceSeries, now_s: int) -> PriceSeries:
+def published(series: Feed, now_s: int) -> Feed:
     """The part of a series that a plan made at `now_s` can use."""
-    near = (series.end_s > now_s - LOOK_BACK_S) & (series.start_s < now_s + LOOK_AHEAD_S)
-    return PriceSeries._make(column[near & (series.known_s <= now_s)] for column in series)
+    near = (series.end_s > now_s - LEARNING_S) & (series.start_s < now_s + LOOK_AHEAD_S)
+    return Feed._make(column[near & (series.known_s <= now_s)] for column in series)
 
 
 def local_clock(moments_s: Ints, zone: str) -> Ints:
@@ -47,7 +48,7 @@ def local_clock(moments_s: Ints, zone: str) -> Ints:
 class PriceBook:
     """A site's prices from `start_s` to `end_s`, with room around them for plans."""
 
-    def __init__(self, site: Site, series: Mapping[str, PriceSeries], start_s: int, end_s: int):
+    def __init__(self, site: Site, series: Mapping[str, Feed], start_s: int, end_s: int):
         self._site = site
         self._series = series
         self._start_s = floor_to(start_s - LOOK_BACK_S, DAY_S)
@@ -81,13 +82,13 @@ class PriceBook:
             step_s = math.gcd(step_s, int(np.gcd.reduce(changes_s[inside])))
         return step_s
 
-    def _list(self, rate: Rate, series: PriceSeries | None) -> Intervals:
+    def _list(self, rate: Rate, series: Feed | None) -> Intervals:
         if rate.periods:
             listed = _period_prices(rate, self._site.timezone, self._start_s, self._end_s)
         elif rate.price is not None:
             listed = regular(self._start_s, self._end_s - self._start_s, np.array([rate.price]))
         elif series is not None:
-            listed = Intervals(series.start_s, series.end_s, series.price)
+            listed = Intervals(series.start_s, series.end_s, series.values)
         else:
             listed = regular(self._start_s, DAY_S, np.empty(0))
         return listed._replace(values=listed.values + rate.add)

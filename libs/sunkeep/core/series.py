@@ -43,13 +43,20 @@ def regular(start_s: int, step_s: int, values: Floats) -> Intervals:
     return Intervals(starts, starts + step_s, values)
 
 
-class PriceSeries(NamedTuple):
-    """Listed prices, before the tariff's adder. Each is known from its `known_s` on."""
+class Feed(NamedTuple):
+    """Published values, such as prices or forecast PV. Each is known from its `known_s` on."""
 
     start_s: Ints
     end_s: Ints
-    price: Floats
+    values: Floats
     known_s: Ints
+
+    def known_means(self, now_s: int, start_s: int, step_s: int, count: int) -> Floats:
+        """The mean over each step of what was published by `now_s`, or NaN."""
+        first = np.searchsorted(self.end_s, start_s, side="right")
+        near = slice(first, np.searchsorted(self.start_s, start_s + count * step_s))
+        values = np.where(self.known_s[near] <= now_s, self.values[near], np.nan)
+        return Intervals(self.start_s[near], self.end_s[near], values).means(start_s, step_s, count)
 
 
 class History(NamedTuple):

@@ -19,7 +19,7 @@ from sunkeep.devices.simulated.home import Home
 from sunkeep.errors import RunError
 from sunkeep.wire.bus import Bus
 from sunkeep.wire.contracts import APPLIED, EVENT, TICK, site_key
-from sunkeep.wire.records import Event, SiteDocument, SiteJobs, SitePrices, Tick
+from sunkeep.wire.records import Event, SiteDocument, SiteFeeds, SiteJobs, Tick
 from sunkeep.wire.store import Store
 
 PATIENCE_S = 120
@@ -29,8 +29,8 @@ Watcher = Callable[[Trace, int, Command], None]
 
 def simulation_step_s(case: Case) -> int:
     site = case.site
-    replan_s = find_strategy(site.control.strategy).replan_s(site)
-    return math.gcd(case.step_s, site.control.interval_s, replan_s)
+    finest_s = find_strategy(site.control.strategy).finest_step_s(site)
+    return math.gcd(case.step_s, site.control.interval_s, finest_s)
 
 
 class Conductor:
@@ -121,7 +121,7 @@ class Conductor:
         ends_s = [int(known.end_s.max(initial=0)) for known in series.values()]
         if ends_s != self._prices_end_s:
             self._prices_end_s = ends_s
-            await self._store.prices.put(self._key, SitePrices.of(series))
+            await self._store.feeds.put(self._key, SiteFeeds.of(series))
 
     async def _on_applied(self, _: str, command: Command) -> None:
         self._applied = command

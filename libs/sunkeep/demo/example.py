@@ -1,5 +1,6 @@
 """The built-in example: a site file and a synthetic history for it."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -15,8 +16,8 @@ FIRST_DAY = date(2025, 2, 1)
 LEARNING_DAYS, SHOWN_DAYS, ALL_DAYS = 30, 2, 56
 
 
-def example_case(start: date | None, end: date | None) -> Case:
-    site = load_site(Path(__file__).with_name("example.yaml"))
+def example_case(start: date | None, end: date | None, settings: Sequence[str] = ()) -> Case:
+    site = load_site(Path(__file__).with_name("example.yaml"), settings)
     start = start or FIRST_DAY + timedelta(LEARNING_DAYS)
     history = synthetic_history(FIRST_DAY, ALL_DAYS, site.timezone)
     return make_case(site, history, {}, start, end or start + timedelta(SHOWN_DAYS))

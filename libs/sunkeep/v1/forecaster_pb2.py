@@ -25,19 +25,19 @@ _sym_db = _symbol_database.Default()
 from sunkeep.v1 import types_pb2 as sunkeep_dot_v1_dot_types__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bsunkeep/v1/forecaster.proto\x12\nsunkeep.v1\x1a\x16sunkeep/v1/types.proto\"{\n\x0f\x46orecastRequest\x12$\n\x07history\x18\x01 \x01(\x0b\x32\x13.sunkeep.v1.History\x12\x0f\n\x07start_s\x18\x02 \x01(\x03\x12\r\n\x05slots\x18\x03 \x01(\x03\x12\x15\n\x08timezone\x18\x04 \x01(\tH\x00\x88\x01\x01\x42\x0b\n\t_timezone\"\x19\n\x07Samples\x12\x0e\n\x06values\x18\x01 \x03(\x01\"|\n\x10\x46orecastResponse\x12$\n\x07load_kw\x18\x01 \x03(\x0b\x32\x13.sunkeep.v1.Samples\x12\"\n\x05pv_kw\x18\x02 \x03(\x0b\x32\x13.sunkeep.v1.Samples\x12\x0f\n\x07weights\x18\x03 \x03(\x01\x12\r\n\x05notes\x18\x04 \x03(\t2Z\n\x11\x46orecasterService\x12\x45\n\x08\x46orecast\x12\x1b.sunkeep.v1.ForecastRequest\x1a\x1c.sunkeep.v1.ForecastResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bsunkeep/v1/forecaster.proto\x12\nsunkeep.v1\x1a\x16sunkeep/v1/types.proto\"\xe2\x01\n\x0f\x46orecastRequest\x12$\n\x07history\x18\x01 \x01(\x0b\x32\x13.sunkeep.v1.History\x12\x0f\n\x07start_s\x18\x02 \x01(\x03\x12\r\n\x05slots\x18\x03 \x01(\x03\x12\x15\n\x08timezone\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x18\n\x0bload_method\x18\x05 \x01(\tH\x01\x88\x01\x01\x12\x16\n\tpv_method\x18\x06 \x01(\tH\x02\x88\x01\x01\x12\x15\n\rweather_pv_kw\x18\x07 \x03(\x01\x42\x0b\n\t_timezoneB\x0e\n\x0c_load_methodB\x0c\n\n_pv_method\"\x19\n\x07Samples\x12\x0e\n\x06values\x18\x01 \x03(\x01\"|\n\x10\x46orecastResponse\x12$\n\x07load_kw\x18\x01 \x03(\x0b\x32\x13.sunkeep.v1.Samples\x12\"\n\x05pv_kw\x18\x02 \x03(\x0b\x32\x13.sunkeep.v1.Samples\x12\x0f\n\x07weights\x18\x03 \x03(\x01\x12\r\n\x05notes\x18\x04 \x03(\t2Z\n\x11\x46orecasterService\x12\x45\n\x08\x46orecast\x12\x1b.sunkeep.v1.ForecastRequest\x1a\x1c.sunkeep.v1.ForecastResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'sunkeep.v1.forecaster_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_FORECASTREQUEST']._serialized_start=67
-  _globals['_FORECASTREQUEST']._serialized_end=190
-  _globals['_SAMPLES']._serialized_start=192
-  _globals['_SAMPLES']._serialized_end=217
-  _globals['_FORECASTRESPONSE']._serialized_start=219
-  _globals['_FORECASTRESPONSE']._serialized_end=343
-  _globals['_FORECASTERSERVICE']._serialized_start=345
-  _globals['_FORECASTERSERVICE']._serialized_end=435
+  _globals['_FORECASTREQUEST']._serialized_start=68
+  _globals['_FORECASTREQUEST']._serialized_end=294
+  _globals['_SAMPLES']._serialized_start=296
+  _globals['_SAMPLES']._serialized_end=321
+  _globals['_FORECASTRESPONSE']._serialized_start=323
+  _globals['_FORECASTRESPONSE']._serialized_end=447
+  _globals['_FORECASTERSERVICE']._serialized_start=449
+  _globals['_FORECASTERSERVICE']._serialized_end=539
 # @@protoc_insertion_point(module_scope)

@@ -8,16 +8,22 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class ForecastRequest(_message.Message):
-    __slots__ = ("history", "start_s", "slots", "timezone")
+    __slots__ = ("history", "start_s", "slots", "timezone", "load_method", "pv_method", "weather_pv_kw")
     HISTORY_FIELD_NUMBER: _ClassVar[int]
     START_S_FIELD_NUMBER: _ClassVar[int]
     SLOTS_FIELD_NUMBER: _ClassVar[int]
     TIMEZONE_FIELD_NUMBER: _ClassVar[int]
+    LOAD_METHOD_FIELD_NUMBER: _ClassVar[int]
+    PV_METHOD_FIELD_NUMBER: _ClassVar[int]
+    WEATHER_PV_KW_FIELD_NUMBER: _ClassVar[int]
     history: _types_pb2.History
     start_s: int
     slots: int
     timezone: str
-    def __init__(self, history: _Optional[_Union[_types_pb2.History, _Mapping]] = ..., start_s: _Optional[int] = ..., slots: _Optional[int] = ..., timezone: _Optional[str] = ...) -> None: ...
+    load_method: str
+    pv_method: str
+    weather_pv_kw: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, history: _Optional[_Union[_types_pb2.History, _Mapping]] = ..., start_s: _Optional[int] = ..., slots: _Optional[int] = ..., timezone: _Optional[str] = ..., load_method: _Optional[str] = ..., pv_method: _Optional[str] = ..., weather_pv_kw: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Samples(_message.Message):
     __slots__ = ("values",)

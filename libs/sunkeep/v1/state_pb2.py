@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from sunkeep.v1 import types_pb2 as sunkeep_dot_v1_dot_types__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16sunkeep/v1/state.proto\x12\nsunkeep.v1\x1a\x16sunkeep/v1/types.proto\"1\n\x06Stored\x12\x16\n\x0e\x66ormat_version\x18\x01 \x01(\r\x12\x0f\n\x07payload\x18\x02 \x01(\x0c\"\x1c\n\x0cSiteDocument\x12\x0c\n\x04text\x18\x01 \x01(\t\"l\n\nSitePrices\x12.\n\rimport_prices\x18\x01 \x01(\x0b\x32\x17.sunkeep.v1.PriceSeries\x12.\n\rexport_prices\x18\x02 \x01(\x0b\x32\x17.sunkeep.v1.PriceSeries\")\n\x08SiteJobs\x12\x1d\n\x04jobs\x18\x01 \x03(\x0b\x32\x0f.sunkeep.v1.Jobb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16sunkeep/v1/state.proto\x12\nsunkeep.v1\x1a\x16sunkeep/v1/types.proto\"1\n\x06Stored\x12\x16\n\x0e\x66ormat_version\x18\x01 \x01(\r\x12\x0f\n\x07payload\x18\x02 \x01(\x0c\"\x1c\n\x0cSiteDocument\x12\x0c\n\x04text\x18\x01 \x01(\t\")\n\x08SiteJobs\x12\x1d\n\x04jobs\x18\x01 \x03(\x0b\x32\x0f.sunkeep.v1.Jobb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,8 +36,6 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_STORED']._serialized_end=111
   _globals['_SITEDOCUMENT']._serialized_start=113
   _globals['_SITEDOCUMENT']._serialized_end=141
-  _globals['_SITEPRICES']._serialized_start=143
-  _globals['_SITEPRICES']._serialized_end=251
-  _globals['_SITEJOBS']._serialized_start=253
-  _globals['_SITEJOBS']._serialized_end=294
+  _globals['_SITEJOBS']._serialized_start=143
+  _globals['_SITEJOBS']._serialized_end=184
 # @@protoc_insertion_point(module_scope)

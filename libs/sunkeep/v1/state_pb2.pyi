@@ -21,14 +21,6 @@ class SiteDocument(_message.Message):
     text: str
     def __init__(self, text: _Optional[str] = ...) -> None: ...
 
-class SitePrices(_message.Message):
-    __slots__ = ("import_prices", "export_prices")
-    IMPORT_PRICES_FIELD_NUMBER: _ClassVar[int]
-    EXPORT_PRICES_FIELD_NUMBER: _ClassVar[int]
-    import_prices: _types_pb2.PriceSeries
-    export_prices: _types_pb2.PriceSeries
-    def __init__(self, import_prices: _Optional[_Union[_types_pb2.PriceSeries, _Mapping]] = ..., export_prices: _Optional[_Union[_types_pb2.PriceSeries, _Mapping]] = ...) -> None: ...
-
 class SiteJobs(_message.Message):
     __slots__ = ("jobs",)
     JOBS_FIELD_NUMBER: _ClassVar[int]

@@ -30,17 +30,27 @@ class History(_message.Message):
     pv_kw: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, start_s: _Optional[int] = ..., step_s: _Optional[int] = ..., load_kw: _Optional[_Iterable[float]] = ..., pv_kw: _Optional[_Iterable[float]] = ...) -> None: ...
 
-class PriceSeries(_message.Message):
-    __slots__ = ("start_s", "end_s", "price", "known_s")
+class Feed(_message.Message):
+    __slots__ = ("start_s", "end_s", "values", "known_s")
     START_S_FIELD_NUMBER: _ClassVar[int]
     END_S_FIELD_NUMBER: _ClassVar[int]
-    PRICE_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
     KNOWN_S_FIELD_NUMBER: _ClassVar[int]
     start_s: _containers.RepeatedScalarFieldContainer[int]
     end_s: _containers.RepeatedScalarFieldContainer[int]
-    price: _containers.RepeatedScalarFieldContainer[float]
+    values: _containers.RepeatedScalarFieldContainer[float]
     known_s: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, start_s: _Optional[_Iterable[int]] = ..., end_s: _Optional[_Iterable[int]] = ..., price: _Optional[_Iterable[float]] = ..., known_s: _Optional[_Iterable[int]] = ...) -> None: ...
+    def __init__(self, start_s: _Optional[_Iterable[int]] = ..., end_s: _Optional[_Iterable[int]] = ..., values: _Optional[_Iterable[float]] = ..., known_s: _Optional[_Iterable[int]] = ...) -> None: ...
+
+class SiteFeeds(_message.Message):
+    __slots__ = ("import_prices", "export_prices", "pv_forecast")
+    IMPORT_PRICES_FIELD_NUMBER: _ClassVar[int]
+    EXPORT_PRICES_FIELD_NUMBER: _ClassVar[int]
+    PV_FORECAST_FIELD_NUMBER: _ClassVar[int]
+    import_prices: Feed
+    export_prices: Feed
+    pv_forecast: Feed
+    def __init__(self, import_prices: _Optional[_Union[Feed, _Mapping]] = ..., export_prices: _Optional[_Union[Feed, _Mapping]] = ..., pv_forecast: _Optional[_Union[Feed, _Mapping]] = ...) -> None: ...
 
 class Hardware(_message.Message):
     __slots__ = ("capacity_kwh", "charge_kw", "discharge_kw", "charge_efficiency", "discharge_efficiency", "soc_min", "soc_max", "wear_per_kwh", "import_limit_kw", "export_limit_kw", "curtailable")
@@ -135,7 +145,7 @@ class PlanSlot(_message.Message):
     def __init__(self, charge_to_soc: _Optional[float] = ..., cover_to_soc: _Optional[float] = ..., store_to_soc: _Optional[float] = ..., sell_to_soc: _Optional[float] = ..., battery_kw: _Optional[float] = ..., soc: _Optional[float] = ..., load_kw: _Optional[float] = ..., pv_kw: _Optional[float] = ..., buy: _Optional[float] = ..., sell: _Optional[float] = ..., mode: _Optional[_Union[Mode, str]] = ..., price_estimated: _Optional[bool] = ...) -> None: ...
 
 class Plan(_message.Message):
-    __slots__ = ("made_s", "start_s", "step_s", "soc", "slots", "strategy", "jobs", "notes")
+    __slots__ = ("made_s", "start_s", "step_s", "soc", "slots", "strategy", "jobs", "notes", "memory")
     MADE_S_FIELD_NUMBER: _ClassVar[int]
     START_S_FIELD_NUMBER: _ClassVar[int]
     STEP_S_FIELD_NUMBER: _ClassVar[int]
@@ -144,6 +154,7 @@ class Plan(_message.Message):
     STRATEGY_FIELD_NUMBER: _ClassVar[int]
     JOBS_FIELD_NUMBER: _ClassVar[int]
     NOTES_FIELD_NUMBER: _ClassVar[int]
+    MEMORY_FIELD_NUMBER: _ClassVar[int]
     made_s: int
     start_s: int
     step_s: int
@@ -152,4 +163,5 @@ class Plan(_message.Message):
     strategy: str
     jobs: _containers.RepeatedCompositeFieldContainer[Job]
     notes: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, made_s: _Optional[int] = ..., start_s: _Optional[int] = ..., step_s: _Optional[int] = ..., soc: _Optional[float] = ..., slots: _Optional[_Iterable[_Union[PlanSlot, _Mapping]]] = ..., strategy: _Optional[str] = ..., jobs: _Optional[_Iterable[_Union[Job, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ...) -> None: ...
+    memory: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, made_s: _Optional[int] = ..., start_s: _Optional[int] = ..., step_s: _Optional[int] = ..., soc: _Optional[float] = ..., slots: _Optional[_Iterable[_Union[PlanSlot, _Mapping]]] = ..., strategy: _Optional[str] = ..., jobs: _Optional[_Iterable[_Union[Job, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ..., memory: _Optional[_Iterable[float]] = ...) -> None: ...

@@ -7,7 +7,8 @@ from google.protobuf.message import Message
 
 from sunkeep.core.cycle import Command, Reading
 from sunkeep.core.forecast.scenarios import ForecastRequest, Scenarios
-from sunkeep.core.planning.requests import RefineRequest, Schedule, ScheduleRequest, Trajectory
+from sunkeep.core.planning.refine_request import RefineRequest, Trajectory
+from sunkeep.core.planning.schedule_request import Schedule, ScheduleRequest
 from sunkeep.v1 import control_pb2, forecaster_pb2, planner_pb2, refiner_pb2, scheduler_pb2
 from sunkeep.wire import codec, records
 

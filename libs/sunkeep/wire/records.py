@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 from sunkeep.core.jobs import Job
 from sunkeep.core.plan import Plan
-from sunkeep.core.series import History, PriceSeries
+from sunkeep.core.series import Feed, History
 
 
 class Event(NamedTuple):
@@ -26,17 +26,18 @@ class SiteDocument(NamedTuple):
     text: str
 
 
-class SitePrices(NamedTuple):
-    import_prices: PriceSeries | None = None
-    export_prices: PriceSeries | None = None
+class SiteFeeds(NamedTuple):
+    import_prices: Feed | None = None
+    export_prices: Feed | None = None
+    pv_forecast: Feed | None = None
 
     @classmethod
-    def of(cls, series: dict[str, PriceSeries]) -> Self:
-        return cls(series.get("import"), series.get("export"))
+    def of(cls, series: dict[str, Feed]) -> Self:
+        return cls(series.get("import"), series.get("export"), series.get("pv"))
 
-    def by_direction(self) -> dict[str, PriceSeries]:
-        both = zip(("import", "export"), self, strict=True)
-        return {direction: series for direction, series in both if series is not None}
+    def by_name(self) -> dict[str, Feed]:
+        named = zip(("import", "export", "pv"), self, strict=True)
+        return {name: feed for name, feed in named if feed is not None}
 
 
 class SiteJobs(NamedTuple):
@@ -48,8 +49,7 @@ class MakePlanRequest(NamedTuple):
     now_s: int
     soc: float
     history: History | None = None
-    import_prices: PriceSeries | None = None
-    export_prices: PriceSeries | None = None
+    feeds: SiteFeeds = SiteFeeds()
     jobs: tuple[Job, ...] = ()
 
 

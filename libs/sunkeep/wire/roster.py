@@ -7,6 +7,7 @@ from typing import Generic, Protocol, TypeVar
 import structlog
 
 from sunkeep.core.site.model import Site, parse_site
+from sunkeep.core.strategies.registry import choose_strategy, live_site
 from sunkeep.errors import InputError
 from sunkeep.wire.records import SiteDocument
 from sunkeep.wire.runtime import Runtime
@@ -39,6 +40,7 @@ class Roster(Generic[Worker]):
     async def _site_changed(self, key: str, document: SiteDocument | None) -> None:
         try:
             site = None if document is None else parse_site(document.text, f"site {key}")
+            site = site and live_site(site, choose_strategy(site))
         except InputError as error:
             log.error("site change refused", site=key, error=str(error))
             return

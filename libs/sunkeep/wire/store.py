@@ -18,7 +18,7 @@ from sunkeep.errors import InputError, RunError
 from sunkeep.v1 import state_pb2, types_pb2
 from sunkeep.wire.bus import Bus
 from sunkeep.wire.contracts import APPLIED, EVENT, READING, Format, Record
-from sunkeep.wire.records import SiteDocument, SiteJobs, SitePrices, Stored
+from sunkeep.wire.records import SiteDocument, SiteFeeds, SiteJobs, Stored
 
 log = structlog.get_logger()
 
@@ -113,7 +113,7 @@ class Bucket(Generic[Record]):
 
 class Store:
     sites: Bucket[SiteDocument]
-    prices: Bucket[SitePrices]
+    feeds: Bucket[SiteFeeds]
     jobs: Bucket[SiteJobs]
     history: Bucket[History]
     plans: Bucket[Plan]
@@ -130,7 +130,7 @@ class Store:
         with _as_run_error():
             await stream.add_stream(_TELEMETRY)
             store.sites = await bucket("sites", Format(SiteDocument, state_pb2.SiteDocument))
-            store.prices = await bucket("prices", Format(SitePrices, state_pb2.SitePrices))
+            store.feeds = await bucket("feeds", Format(SiteFeeds, types_pb2.SiteFeeds))
             store.jobs = await bucket("jobs", Format(SiteJobs, state_pb2.SiteJobs))
             store.history = await bucket("history", Format(History, types_pb2.History))
             store.plans = await bucket("plans", Format(Plan, types_pb2.Plan))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sunkeep.core.backtest.gaps import fill_gaps
+from sunkeep.core.files.feeds import existing, read_feeds
 from sunkeep.core.files.history import read_history
-from sunkeep.core.files.prices import existing, read_price_files
 from sunkeep.core.prices import PriceBook
-from sunkeep.core.series import History, PriceSeries
+from sunkeep.core.series import Feed, History
 from sunkeep.core.site.model import Site
 from sunkeep.core.times import HOUR_S, MINUTE_S, SLOT_S, at_local, show
 from sunkeep.errors import InputError
@@ -23,7 +23,7 @@ class Case(NamedTuple):
 
     site: Site
     history: History
-    series: Mapping[str, PriceSeries]
+    series: Mapping[str, Feed]
     prices: PriceBook
     start_s: int
     end_s: int
@@ -50,13 +50,13 @@ def load_case(
         data = existing(site, site.history.file, "history", "file")
     history = read_history(data, site.timezone)
     history = history._replace(pv_kw=history.pv_kw * site.history.pv_scale)
-    return make_case(site, history, read_price_files(site), start, end)
+    return make_case(site, history, read_feeds(site), start, end)
 
 
 def make_case(
     site: Site,
     history: History,
-    series: Mapping[str, PriceSeries],
+    series: Mapping[str, Feed],
     start: date | None = None,
     end: date | None = None,
 ) -> Case:

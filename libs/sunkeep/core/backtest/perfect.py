@@ -12,7 +12,7 @@ from sunkeep.core.forecast.scenarios import certain
 from sunkeep.core.jobs import Job, routine_jobs
 from sunkeep.core.plan import Slots
 from sunkeep.core.planning.problem import Problem
-from sunkeep.core.planning.requests import ScheduleRequest
+from sunkeep.core.planning.schedule_request import ScheduleRequest
 from sunkeep.core.planning.value import plan_levels
 from sunkeep.core.series import regular
 from sunkeep.core.times import DAY_S, SLOT_S

@@ -7,16 +7,20 @@ from typing import NamedTuple
 
 from sunkeep.core.backtest.case import Case
 from sunkeep.core.backtest.follow import follow
+from sunkeep.core.backtest.foresight import Truth
 from sunkeep.core.backtest.specialists import LocalSpecialists
 from sunkeep.core.backtest.trace import Trace, add_job_load, blank_trace
 from sunkeep.core.circuit import CellState
+from sunkeep.core.forecast.methods import STUDY_METHODS
 from sunkeep.core.forecast.scenarios import LEARNING_S
 from sunkeep.core.jobs import Job, current_jobs
 from sunkeep.core.plan import Plan, fallback_plan
 from sunkeep.core.strategies.base import Situation, Specialists
-from sunkeep.core.strategies.registry import find_strategy, make_plan
+from sunkeep.core.strategies.registry import find_strategy, fitted_site, make_plan
 from sunkeep.core.times import floor_to
 from sunkeep.errors import RunError
+
+BASELINES = ("none", "self-consumption")
 
 Progress = Callable[[float], None]
 
@@ -31,14 +35,18 @@ class Outcome(NamedTuple):
 def replay(
     case: Case, strategy: str, progress: Progress | None = None, ask: Specialists | None = None
 ) -> Outcome:
-    run = _Replay(case, strategy, ask or LocalSpecialists())
+    site = fitted_site(case.site, strategy)
+    ask = ask or LocalSpecialists(Truth(case.history, site.forecast.error))
+    run = _Replay(case._replace(site=site), strategy, ask)
     now_s, shown_s = case.start_s, case.start_s
     while now_s < case.end_s:
         now_s = run.plan_and_follow(now_s)
         if progress and now_s - shown_s >= (case.end_s - case.start_s) / 200:
             shown_s = now_s
             progress((now_s - case.start_s) / (case.end_s - case.start_s))
-    notes = (f"{count} of {run.plans} plans failed: {why}." for why, count in run.failures.items())
+    notes = [f"{count} of {run.plans} plans failed: {why}." for why, count in run.failures.items()]
+    if strategy not in BASELINES and {site.forecast.load, site.forecast.pv} & set(STUDY_METHODS):
+        notes.append("its forecast is made from the true future, as a study device.")
     return Outcome(run.trace, tuple(run.started), run.plans, tuple(notes))
 
 
@@ -46,7 +54,8 @@ class _Replay:
     def __init__(self, case: Case, strategy: str, ask: Specialists) -> None:
         self.case, self.site, self.strategy, self.ask = case, case.site, strategy, ask
         self.replan_s = find_strategy(strategy).replan_s(case.site)
-        self.trace = blank_trace(case.measured(math.gcd(case.step_s, self.replan_s)))
+        step_s = math.gcd(case.step_s, find_strategy(strategy).finest_step_s(case.site))
+        self.trace = blank_trace(case.measured(step_s))
         self.learned = case.history.resampled(case.site.slot_s)
         self.state = CellState(case.site.battery.soc_initial)
         self.plan = fallback_plan(case.start_s, self.trace.step_s, self.state.soc)
@@ -87,7 +96,16 @@ class _Replay:
         history = self.learned.between(now_s - LEARNING_S, known_s)
         jobs = self._start_due_jobs(now_s)
         situation = Situation(
-            self.site, now_s, until_s, self.state.soc, history, self.case.prices, jobs, self.ask
+            self.site,
+            now_s,
+            until_s,
+            self.state.soc,
+            history,
+            self.case.prices,
+            jobs,
+            self.ask,
+            pv_feed=self.case.series.get("pv"),
+            last_plan=self.plan,
         )
         self.plans += 1
         try:

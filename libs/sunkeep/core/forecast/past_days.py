@@ -14,9 +14,9 @@ SETTLED_DAYS = 7
 TYPICAL_LOAD_KW = 0.4  # 3,500 kWh a year
 
 
-def forecast(request: ForecastRequest) -> Scenarios:
+def past_days(request: ForecastRequest) -> Scenarios:
     history = request.history.between(request.history.start_s, request.start_s)
-    now = (request.start_s - history.start_s) // history.step_s
+    now = request.first_index
     per_day = DAY_S // history.step_s
     load_kw, pv_kw, days = _scenarios(history.load_kw, history.pv_kw, now, per_day, request.slots)
     count = load_kw.shape[1]
@@ -43,9 +43,7 @@ def _mean(values: Floats, first: int, last: int) -> float:
 
 
 @compiled
-def _past_days(
-    values: Floats, starts: list[int], per_day: int, slots: int, default: float
-) -> Floats:
+def _columns(values: Floats, starts: list[int], per_day: int, slots: int, default: float) -> Floats:
     """A column for the day from each start. A gap takes the other days' mean, else `default`."""
     days = np.empty((slots, len(starts)))
     for slot in range(slots):
@@ -73,8 +71,8 @@ def _scenarios(
         starts.append(now - per_day)
     steady_kw = _mean(load_kw, now - per_day, now)
     steady_kw = TYPICAL_LOAD_KW if np.isnan(steady_kw) else steady_kw
-    load = _past_days(load_kw, starts, per_day, slots, steady_kw)
-    pv = _past_days(pv_kw, starts, per_day, slots, 0.0)
+    load = _columns(load_kw, starts, per_day, slots, steady_kw)
+    pv = _columns(pv_kw, starts, per_day, slots, 0.0)
 
     per_hour = per_day * HOUR_S // DAY_S
     clear_kw = np.array([pv[slot].max() for slot in range(slots)])

@@ -8,15 +8,27 @@ from sunkeep.core.series import Floats, History
 from sunkeep.core.times import DAY_S
 
 LEARNING_S = 35 * DAY_S
+PAST_DAYS = "past-days"
 
 
 class ForecastRequest(NamedTuple):
-    """The forecast has the history's step, and starts on that grid."""
+    """The forecast has the history's step, and starts on that grid.
+
+    `weather_pv_kw` is the PV that the weather forecast gave for each step from the history's start.
+    """
 
     history: History
     start_s: int
     slots: int
     timezone: str = "UTC"
+    load_method: str = PAST_DAYS
+    pv_method: str = PAST_DAYS
+    weather_pv_kw: Floats = np.empty(0)
+
+    @property
+    def first_index(self) -> int:
+        """Where the forecast starts, in steps from the start of the history."""
+        return (self.start_s - self.history.start_s) // self.history.step_s
 
 
 class Scenarios(NamedTuple):

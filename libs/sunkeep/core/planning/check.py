@@ -56,8 +56,7 @@ def _first_fault(hardware: Hardware, slots: Slots, soc: float, hours: float) -> 
         lowest, highest = min(hardware.soc_min, soc), max(hardware.soc_max, soc)
         if not lowest - _TOLERANCE <= after <= highest + _TOLERANCE:
             return 5
-        # A held discharge ends early when the battery runs empty.
-        if after > max(soc + soc_change(hardware, battery_kw, hours), lowest) + _TOLERANCE:
+        if after > soc + soc_change(hardware, battery_kw, hours) + _TOLERANCE:
             return 6
         soc = after
     return 0

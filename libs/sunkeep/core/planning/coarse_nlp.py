@@ -9,7 +9,7 @@ import numpy as np
 
 from sunkeep.core.circuit import Cell, cell_count, steady_v
 from sunkeep.core.planning.problem import RELUCTANCE, breach_price
-from sunkeep.core.planning.requests import RefineRequest, Trajectory
+from sunkeep.core.planning.refine_request import RefineRequest, Trajectory
 from sunkeep.core.times import HOUR_S
 from sunkeep.errors import RunError
 

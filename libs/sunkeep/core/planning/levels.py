@@ -69,9 +69,7 @@ def expect(hardware: Hardware, slots: Slots, soc: float, seconds: float) -> floa
     for slot in slots:
         flows = expected_flows(hardware, slot, soc, seconds)
         soc = flows.state.soc
-        slot["soc"] = soc
-        if slot["mode"] != Mode.HELD_POWER.value:
-            slot["battery_kw"] = flows.battery_kw
+        slot["soc"], slot["battery_kw"] = soc, flows.battery_kw
     return soc
 
 

@@ -8,7 +8,7 @@ from sunkeep.core.circuit import Cell
 from sunkeep.core.plan import Slots
 from sunkeep.core.planning.levels import expect
 from sunkeep.core.planning.problem import Problem
-from sunkeep.core.planning.requests import RefineRequest, Trajectory
+from sunkeep.core.planning.refine_request import RefineRequest, Trajectory
 from sunkeep.core.series import Floats
 
 _NOTICEABLE_KW = 0.02

@@ -2,7 +2,7 @@
 
 from sunkeep.core.jobs import Job, as_soon_as_possible, job_load_kw
 from sunkeep.core.planning import milp
-from sunkeep.core.planning.requests import Schedule, ScheduleRequest
+from sunkeep.core.planning.schedule_request import Schedule, ScheduleRequest
 from sunkeep.core.times import HOUR_S
 
 # The cost of an hour's wait, far below any real saving. Among equal starts the earliest wins.

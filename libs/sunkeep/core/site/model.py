@@ -1,6 +1,7 @@
 """A site: one home, with its hardware, tariff and history."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -13,11 +14,13 @@ from sunkeep.core.files.text import read_text
 from sunkeep.core.hardware import Hardware
 from sunkeep.core.site.appliance import Appliance
 from sunkeep.core.site.battery import Battery
+from sunkeep.core.site.control import Control, Forecast
 from sunkeep.core.site.devices import Device
 from sunkeep.core.site.document import MAX_DOCUMENT_BYTES, Origin, parse_document
 from sunkeep.core.site.fields import DataFile, Kilowatts, Name, Section, TimeZone, mistake
+from sunkeep.core.site.pv import Pv
 from sunkeep.core.site.tariff import Tariff
-from sunkeep.core.times import MINUTE_S, SLOT_S
+from sunkeep.core.times import HOUR_S, MINUTE_S
 from sunkeep.errors import InputError, suggest
 
 MAX_APPLIANCES = 100
@@ -30,27 +33,9 @@ class HistorySource(Section):
     end: date | None = Field(None, alias="to")
 
 
-class Pv(Section):
-    curtailable: bool = False
-
-
 class Grid(Section):
     import_limit_kw: Kilowatts | None = None
     export_limit_kw: Kilowatts | None = None
-
-
-class Control(Section):
-    strategy: str = "auto"
-    interval_s: Annotated[int, Field(ge=1, le=SLOT_S)] = MINUTE_S
-    slot_minutes: Annotated[int, Field(gt=0)] = SLOT_S // MINUTE_S
-
-    @model_validator(mode="after")
-    def _check_steps(self) -> Self:
-        if SLOT_S % self.interval_s:
-            raise mistake("this must divide 900, such as 1, 10 or 60.", "interval_s")
-        if self.slot_minutes not in (15, 30, 60):
-            raise mistake("choose from 15, 30 and 60.", "slot_minutes")
-        return self
 
 
 class Site(Section):
@@ -64,6 +49,7 @@ class Site(Section):
     tariff: Tariff
     appliances: Annotated[tuple[Appliance, ...], Field(max_length=MAX_APPLIANCES)] = ()
     control: Control = Field(default_factory=Control)
+    forecast: Forecast = Field(default_factory=Forecast)
     devices: tuple[Device, ...] = ()
 
     _origin: Origin = PrivateAttr(Origin("the site", {}))
@@ -85,6 +71,10 @@ class Site(Section):
         return self.control.slot_minutes * MINUTE_S
 
     @cached_property
+    def horizon_s(self) -> int:
+        return self.control.horizon_hours * HOUR_S
+
+    @cached_property
     def hardware(self) -> Hardware:
         battery, grid = self.battery, self.grid
         return Hardware(
@@ -104,6 +94,11 @@ class Site(Section):
     @cached_property
     def cell(self) -> Cell | None:
         return None if self.battery.cells is None else self.battery.cells.as_cell()
+
+    def files(self) -> list[Path]:
+        """The data files that the site names."""
+        named = self.history.file, self.tariff.buy.file, self.tariff.sell.file, self.pv.weather_file
+        return [path for path in named if path]
 
     def error(self, message: str, *keys: str | int) -> InputError:
         """An error that names the line of the site file which holds `keys`."""
@@ -143,5 +138,22 @@ def parse_site(text: str, source: str = "the site", folder: Path | None = None) 
     return checked(*parse_document(text, source), folder)
 
 
-def load_site(path: Path) -> Site:
-    return parse_site(read_text(path, MAX_DOCUMENT_BYTES), str(path), path.parent)
+def load_site(path: Path, settings: Sequence[str] = ()) -> Site:
+    """Each setting, such as `battery.capacity_kwh=10`, takes the place of that key in the file."""
+    site = parse_site(read_text(path, MAX_DOCUMENT_BYTES), str(path), path.parent)
+    if not settings:
+        return site
+    document = site.model_dump(by_alias=True, exclude_unset=True)
+    for setting in settings:
+        keys, _, text = setting.partition("=")
+        if not text.strip():
+            raise InputError(
+                f"--set {setting}: write it as KEY=VALUE, such as battery.soc_min=0.2."
+            )
+        value, _ = parse_document(text, f"--set {keys}")
+        for key in reversed(keys.strip().split(".")):
+            value = {key: value}
+        document = _merged(document, value)
+    changed = checked(document, Origin("--set", {}))
+    changed._origin = site._origin
+    return changed

@@ -4,14 +4,14 @@ from sunkeep.core.jobs import job_load_kw
 from sunkeep.core.plan import Plan
 from sunkeep.core.planning.pacing import paced
 from sunkeep.core.planning.value import plan_levels
-from sunkeep.core.strategies.base import HORIZON_S, Situation, Strategy
+from sunkeep.core.strategies.base import Situation, Strategy
 from sunkeep.core.strategies.placing import place_jobs
 from sunkeep.errors import RunError
 
 
 def _plan(situation: Situation) -> Plan:
     site, step_s = situation.site, situation.site.slot_s
-    horizon = HORIZON_S // step_s
+    horizon = site.horizon_s // step_s
     outlook = situation.outlook(step_s, horizon)
     problem = situation.problem(step_s, outlook)
     scenarios = situation.forecast(horizon)
@@ -32,4 +32,4 @@ def _plan(situation: Situation) -> Plan:
     return situation.plan(step_s, slots, jobs, notes)
 
 
-AUTO = Strategy(_plan)
+STRATEGIES = {"auto": Strategy(_plan)}

@@ -1,22 +1,22 @@
 """What a strategy is given, and the steps that strategies share."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from sunkeep.core.forecast.scenarios import ForecastRequest, Scenarios
+from sunkeep.core.forecast.scenarios import PAST_DAYS, ForecastRequest, Scenarios, certain
 from sunkeep.core.jobs import Job, as_soon_as_possible, job_load_kw
-from sunkeep.core.plan import Plan, Slots, self_consumption_slots
+from sunkeep.core.plan import Mode, Plan, Slots, self_consumption_slots
 from sunkeep.core.planning.levels import expect
 from sunkeep.core.planning.problem import Problem
-from sunkeep.core.planning.requests import RefineRequest, Schedule, ScheduleRequest, Trajectory
+from sunkeep.core.planning.refine_request import RefineRequest, Trajectory
+from sunkeep.core.planning.schedule_request import Schedule, ScheduleRequest
 from sunkeep.core.prices import Outlook, PriceBook
-from sunkeep.core.series import History
+from sunkeep.core.series import Feed, Floats, History, regular
 from sunkeep.core.site.model import Site
-from sunkeep.core.times import DAY_S, floor_to
-
-HORIZON_S = DAY_S
+from sunkeep.core.times import floor_to
 
 
 class Specialists(Protocol):
@@ -44,6 +44,8 @@ class Situation(NamedTuple):
     jobs: tuple[Job, ...]
     ask: Specialists
     changed: bool = False
+    pv_feed: Feed | None = None
+    last_plan: Plan | None = None
 
     def slots_needed(self, step_s: int) -> int:
         return -((floor_to(self.now_s, step_s) - self.until_s) // step_s)
@@ -51,9 +53,31 @@ class Situation(NamedTuple):
     def outlook(self, step_s: int, count: int) -> Outlook:
         return self.prices.outlook(self.now_s, floor_to(self.now_s, step_s), step_s, count)
 
-    def forecast(self, count: int) -> Scenarios:
-        start_s = floor_to(self.now_s, self.history.step_s)
-        return self.ask.forecast(ForecastRequest(self.history, start_s, count, self.site.timezone))
+    def forecast(self, count: int, load: str = PAST_DAYS, pv: str = PAST_DAYS) -> Scenarios:
+        """Scenarios for `count` slots, by these methods unless the site names others."""
+        history, chosen = self.history, self.site.forecast
+        start_s = floor_to(self.now_s, history.step_s)
+        request = ForecastRequest(
+            history, start_s, count, self.site.timezone, chosen.load or load, chosen.pv or pv
+        )
+        if self.pv_feed is not None and len(history.pv_kw):
+            grid = history.start_s, history.step_s, request.first_index + count
+            request = request._replace(weather_pv_kw=self.pv_feed.known_means(self.now_s, *grid))
+        return self.ask.forecast(request)
+
+    def expected(
+        self, step_s: int, count: int, load: str = PAST_DAYS, pv: str = PAST_DAYS
+    ) -> Scenarios:
+        """The mean forecast as a single scenario, in steps of any length."""
+        slot_s, start_s = self.history.step_s, floor_to(self.now_s, step_s)
+        # A step longer than a slot may have begun before the forecast does.
+        first_s = floor_to(self.now_s, slot_s)
+        scenarios = self.forecast(-((first_s - start_s - count * step_s) // slot_s), load, pv)
+        load_kw, pv_kw = (
+            regular(first_s, slot_s, mean).means(start_s, step_s, count, min_cover=1e-9)
+            for mean in scenarios.mean()
+        )
+        return certain(load_kw, pv_kw)._replace(notes=scenarios.notes)
 
     def problem(self, step_s: int, outlook: Outlook) -> Problem:
         """Energy left at the horizon is worth a little less than it would cost to buy."""
@@ -71,15 +95,38 @@ class Situation(NamedTuple):
         )
 
 
-def _each_slot(site: Site) -> int:
-    return site.slot_s
-
-
 class Strategy(NamedTuple):
-    """`replan_s` is the time from one plan to the next."""
+    """How a strategy plans, and what it needs.
+
+    `replan_s` is the time from one plan to the next. `step_s` is the time between its actions,
+    where that is shorter. `fit` gives the site as the strategy runs it, or raises `InputError`.
+    """
 
     plan: Callable[[Situation], Plan]
-    replan_s: Callable[[Site], int] = _each_slot
+    replan_s: Callable[[Site], int] = lambda site: site.slot_s
+    step_s: Callable[[Site], int] = lambda site: site.slot_s
+    fit: Callable[[Site], Site] = lambda site: site
+
+    def finest_step_s(self, site: Site) -> int:
+        return math.gcd(self.replan_s(site), self.step_s(site))
+
+
+def held_power_plan(
+    situation: Situation,
+    step_s: int,
+    battery_kw: Floats,
+    outlook: Outlook,
+    future: Scenarios,
+    jobs: tuple[Job, ...],
+) -> Plan:
+    """The plan of a strategy that fixes each step's power. `future` includes the jobs' load."""
+    count, hardware = len(battery_kw), situation.site.hardware
+    slots = self_consumption_slots(count)
+    slots["mode"], slots["battery_kw"] = Mode.HELD_POWER, battery_kw
+    slots["buy"], slots["sell"], slots["price_estimated"] = (values[:count] for values in outlook)
+    slots["load_kw"], slots["pv_kw"] = (values[:count] for values in future.mean())
+    expect(hardware, slots, situation.soc, float(step_s))
+    return situation.plan(step_s, slots, jobs, future.notes)
 
 
 def rule_plan(situation: Situation, set_rule: Callable[[Slots], None]) -> Plan:

@@ -3,7 +3,7 @@
 from sunkeep.core.forecast.scenarios import Scenarios
 from sunkeep.core.jobs import Job, as_soon_as_possible
 from sunkeep.core.planning.problem import Problem
-from sunkeep.core.planning.requests import ScheduleRequest
+from sunkeep.core.planning.schedule_request import ScheduleRequest
 from sunkeep.core.strategies.base import Situation
 from sunkeep.core.times import HOUR_S
 from sunkeep.errors import RunError

@@ -1,27 +1,65 @@
 """The strategies by name, and the one way to get a plan from any of them."""
 
+from functools import cache
+from importlib import import_module
+
+from sunkeep.core.forecast.methods import STUDY_METHODS
 from sunkeep.core.plan import Plan
 from sunkeep.core.planning.check import check_plan
 from sunkeep.core.site.model import Site
-from sunkeep.core.strategies import auto, rules
 from sunkeep.core.strategies.base import Situation, Strategy
 from sunkeep.errors import InputError, suggest
 
 PERFECT = "perfect"
 
-STRATEGIES: dict[str, Strategy] = {
-    "auto": auto.AUTO,
-    "none": rules.NONE,
-    "self-consumption": rules.SELF_CONSUMPTION,
+# A module is loaded at its first use. It has a dict `STRATEGIES`, by name.
+_MODULES = {
+    "auto": "auto",
+    "none": "rules",
+    "self-consumption": "rules",
+    "overnight-full": "overnight",
+    "overnight-yearly": "overnight",
+    "overnight-seasonal": "overnight",
+    "overnight-previous-day": "overnight",
+    "overnight-weather": "overnight",
+    "mpc": "mpc",
+    "two-layer": "two_layer",
+    "multi-scale": "multi_scale",
+    "dp": "dp",
+    "branch-and-bound": "branch_and_bound",
 }
+NAMES = (*_MODULES, PERFECT)
 
 
+@cache
 def find_strategy(name: str) -> Strategy:
     if name == PERFECT:
         raise InputError("'perfect' needs the future, so it runs only in a backtest. Try 'auto'.")
-    if name not in STRATEGIES:
-        raise InputError(f"there is no strategy '{name}'. {suggest(name, [*STRATEGIES, PERFECT])}")
-    return STRATEGIES[name]
+    if name not in _MODULES:
+        raise InputError(f"there is no strategy '{name}'. {suggest(name, NAMES)}")
+    strategy: Strategy = import_module(f"{__package__}.{_MODULES[name]}").STRATEGIES[name]
+    return strategy
+
+
+def fitted_site(site: Site, name: str) -> Site:
+    """The site as the strategy runs it, or `InputError` if the strategy cannot."""
+    site = find_strategy(name).fit(site.changed(control={"strategy": name}))
+    if site.forecast.pv == "pv-fp" and not site.pv.weather_file:
+        raise site.error("pv-fp needs a weather forecast. Add pv.weather_file.", "forecast", "pv")
+    return site
+
+
+def live_site(site: Site, name: str) -> Site:
+    """As `fitted_site`, for the services, which cannot see the future."""
+    site = fitted_site(site, name)
+    for key in ("load", "pv"):
+        if (method := getattr(site.forecast, key)) in STUDY_METHODS:
+            message = (
+                f"'{name}' would use the {method} forecast, which reads the future and is for "
+                "backtests only. Name another forecaster here; pv-fp takes a weather forecast."
+            )
+            raise site.error(message, "forecast", key)
+    return site
 
 
 def choose_strategy(site: Site, override: str | None = None) -> str:

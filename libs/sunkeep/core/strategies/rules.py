@@ -16,5 +16,4 @@ def _self_consumption(situation: Situation) -> Plan:
     return rule_plan(situation, lambda _: None)
 
 
-NONE = Strategy(_without_battery)
-SELF_CONSUMPTION = Strategy(_self_consumption)
+STRATEGIES = {"none": Strategy(_without_battery), "self-consumption": Strategy(_self_consumption)}

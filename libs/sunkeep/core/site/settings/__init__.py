@@ -1,0 +1,1 @@
+"""Settings of single strategies, each a section under `control`."""
