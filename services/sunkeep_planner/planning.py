@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sunkeep.core.forecast.scenarios import LEARNING_S, ForecastRequest, Scenarios
 from sunkeep.core.jobs import Job
 from sunkeep.core.plan import Plan
-from sunkeep.core.planning.refine_request import RefineRequest, Trajectory
+from sunkeep.core.planning.refine_request import RefineRequest, TrackRequest, Trajectory
 from sunkeep.core.planning.schedule_request import Schedule, ScheduleRequest
 from sunkeep.core.prices import PriceBook
 from sunkeep.core.series import History
@@ -16,7 +16,7 @@ from sunkeep.core.strategies.base import Situation
 from sunkeep.core.strategies.registry import make_plan
 from sunkeep.core.times import floor_to
 from sunkeep.wire.bus import REQUEST_TIMEOUT_S, Bus
-from sunkeep.wire.contracts import FORECAST, REFINE, SCHEDULE, Reply, Request, Rpc
+from sunkeep.wire.contracts import FORECAST, REFINE, SCHEDULE, TRACK, Reply, Request, Rpc
 from sunkeep.wire.records import SiteFeeds
 
 
@@ -46,6 +46,9 @@ class _Services:
 
     def refine(self, request: RefineRequest) -> Trajectory:
         return self._call(REFINE, request)
+
+    def track(self, request: TrackRequest) -> Trajectory:
+        return self._call(TRACK, request)
 
     def _call(self, rpc: Rpc[Request, Reply], request: Request) -> Reply:
         call = asyncio.run_coroutine_threadsafe(self._bus.call(rpc, request), self._loop)

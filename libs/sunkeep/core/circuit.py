@@ -63,6 +63,23 @@ def branch_v(
 
 
 @portable
+def terminal_v(cell: Cell, state: CellState, current_a: Any) -> Any:
+    """Equation 20."""
+    source_v = open_circuit_v(cell, state.soc) - state.short_v - state.long_v
+    return source_v - current_a * curve(cell.series_ohm, state.soc)
+
+
+@portable
+def after_current(cell: Cell, state: CellState, current_a: Any, seconds: Any) -> CellState:
+    """The state after a few seconds of constant current: equations 13, 22 and 23."""
+    return CellState(
+        state.soc - current_a * (seconds / (cell.capacity_ah * HOUR_S)),
+        branch_v(cell.short_ohm, cell.short_farad, state.soc, state.short_v, current_a, seconds),
+        branch_v(cell.long_ohm, cell.long_farad, state.soc, state.long_v, current_a, seconds),
+    )
+
+
+@portable
 def cell_count(cell: Cell, capacity_kwh: float) -> float:
     """How many cells hold `capacity_kwh`, at their mean open-circuit voltage."""
     a, b, c, d, e, f = cell.open_circuit_v
@@ -85,14 +102,11 @@ def draw(
 ) -> tuple[float, CellState]:
     """Draw a power for a few seconds, as far as the SOC band allows. Returns the power given."""
     soc = state.soc
-    source_v = open_circuit_v(cell, soc) - state.short_v - state.long_v
+    source_v = terminal_v(cell, state, 0.0)
     ohm = curve(cell.series_ohm, soc)
     current_a = (source_v - math.sqrt(max(source_v**2 - 4 * ohm * watts, 0.0))) / (2 * ohm)
     amps_per_soc = cell.capacity_ah * HOUR_S / seconds
     current_a = min(current_a, max(soc - soc_min, 0.0) * amps_per_soc)
     current_a = max(current_a, min(soc - soc_max, 0.0) * amps_per_soc)
-    return current_a * (source_v - current_a * ohm), CellState(
-        soc - current_a / amps_per_soc,
-        branch_v(cell.short_ohm, cell.short_farad, soc, state.short_v, current_a, seconds),
-        branch_v(cell.long_ohm, cell.long_farad, soc, state.long_v, current_a, seconds),
-    )
+    given_watts = current_a * (source_v - current_a * ohm)
+    return given_watts, after_current(cell, state, current_a, seconds)

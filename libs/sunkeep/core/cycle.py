@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sunkeep.core.jobs import Job
-from sunkeep.core.plan import Plan, fallback_plan
+from sunkeep.core.plan import Mode, Plan, Slot, fallback_plan
 from sunkeep.core.realtime import decide
 from sunkeep.core.site.model import Site
 
@@ -61,7 +61,7 @@ def command_for(site: Site, reading: Reading, plan: Plan | None, jobs: Sequence[
     starting_kw = sum(j.power_at(now_s) for j in running if j.appliance not in reading.switched_on)
     window = decide(
         site.hardware,
-        followed.slots[slot],
+        _slot_to_follow(followed, slot, interval_s),
         float(reading.soc),
         float(reading.load_kw + starting_kw),
         float(reading.pv_kw),
@@ -75,3 +75,13 @@ def command_for(site: Site, reading: Reading, plan: Plan | None, jobs: Sequence[
         runs=tuple(Run(job.appliance, job.id) for job in running),
         plan_made_s=None if valid is None else valid.made_s,
     )
+
+
+def _slot_to_follow(plan: Plan, number: int, interval_s: int) -> Slot:
+    """Held powers that change faster than the control cycle are followed by their mean."""
+    ahead = plan.slots[number : number + interval_s // plan.step_s]
+    if len(ahead) < 2 or (ahead["mode"] != Mode.HELD_POWER).any():
+        return plan.slots[number]
+    slot = ahead[:1].copy()
+    slot["battery_kw"], slot["pv_kw"] = ahead["battery_kw"].mean(), ahead["pv_kw"].mean()
+    return slot[0]

@@ -3,9 +3,12 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from sunkeep.core.circuit import Cell, CellState, cell_count, draw
 from sunkeep.core.compiled import compiled
 from sunkeep.core.hardware import Hardware, clip, power_range, soc_change
+from sunkeep.core.series import Floats
 from sunkeep.core.times import HOUR_S
 
 CIRCUIT_STEP_S = 5.0
@@ -48,6 +51,18 @@ def respond(
     else:
         battery_kw, state = _run_cells(hardware, cell, state, wanted_kw, seconds)
     return Flows(battery_kw, pv_kw - output_kw, load_kw - output_kw - battery_kw, state)
+
+
+@compiled
+def hold_powers(
+    hardware: Hardware, cell: Cell, state: CellState, wanted_kw: Floats, seconds: float
+) -> tuple[Floats, Floats]:
+    """What the cells give of each power in turn, and their state after it, a row for each."""
+    given_kw, states = np.empty(len(wanted_kw)), np.empty((len(wanted_kw), 3))
+    for step in range(len(wanted_kw)):
+        given_kw[step], state = _run_cells(hardware, cell, state, wanted_kw[step], seconds)
+        states[step, 0], states[step, 1], states[step, 2] = state
+    return given_kw, states
 
 
 @compiled

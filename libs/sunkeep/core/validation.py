@@ -8,6 +8,8 @@ from sunkeep.core.circuit import Cell, lowest_valid_soc
 from sunkeep.core.hardware import Hardware
 from sunkeep.core.jobs import Job
 from sunkeep.core.planning.problem import Problem
+from sunkeep.core.planning.refine_request import TrackRequest
+from sunkeep.core.plant import CIRCUIT_STEP_S
 from sunkeep.core.series import Floats, History
 from sunkeep.core.times import DAY_S, HOUR_S, MINUTE_S
 from sunkeep.errors import InputError
@@ -79,6 +81,18 @@ def check_jobs(jobs: Sequence[Job]) -> None:
         require(
             job.start_s is not None or not job.started, f"{name} has started, so needs start_s."
         )
+
+
+def check_tracking(request: TrackRequest) -> None:
+    require(
+        request.problem.step_s <= CIRCUIT_STEP_S,
+        f"problem.step_s must be {CIRCUIT_STEP_S:g} or less. Use Refine for longer steps.",
+    )
+    count, reference_kw = len(request.load_kw), request.reference_kw
+    fits = len(reference_kw) == count and np.isfinite(reference_kw).all()
+    require(fits, f"reference_kw must have a number for each of the {count} slots.")
+    require(0 <= request.band <= 1, "band must be a fraction from 0 to 1.")
+    require(np.isfinite(request.short_v + request.long_v), "short_v and long_v must be numbers.")
 
 
 def check_cell(cell: Cell, lowest_soc: float) -> None:

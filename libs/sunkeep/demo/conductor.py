@@ -13,7 +13,7 @@ from sunkeep.core.jobs import Job
 from sunkeep.core.prices import published
 from sunkeep.core.site.model import Site
 from sunkeep.core.strategies.registry import find_strategy
-from sunkeep.core.times import floor_to
+from sunkeep.core.times import MINUTE_S, floor_to
 from sunkeep.devices.installation import Installation
 from sunkeep.devices.simulated.home import Home
 from sunkeep.errors import RunError
@@ -28,8 +28,11 @@ Watcher = Callable[[Trace, int, Command], None]
 
 
 def simulation_step_s(case: Case) -> int:
-    site = case.site
-    finest_s = find_strategy(site.control.strategy).finest_step_s(site)
+    """A plan in steps of seconds does not set the pace: the rtc follows its mean power."""
+    site, strategy = case.site, find_strategy(case.site.control.strategy)
+    finest_s = strategy.finest_step_s(site)
+    if finest_s < MINUTE_S:
+        finest_s = strategy.replan_s(site)
     return math.gcd(case.step_s, site.control.interval_s, finest_s)
 
 

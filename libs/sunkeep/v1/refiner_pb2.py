@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from sunkeep.v1 import types_pb2 as sunkeep_dot_v1_dot_types__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18sunkeep/v1/refiner.proto\x12\nsunkeep.v1\x1a\x16sunkeep/v1/types.proto\"\x95\x01\n\x04\x43\x65ll\x12\x13\n\x0b\x63\x61pacity_ah\x18\x01 \x01(\x01\x12\x16\n\x0eopen_circuit_v\x18\x02 \x03(\x01\x12\x12\n\nseries_ohm\x18\x03 \x03(\x01\x12\x11\n\tshort_ohm\x18\x04 \x03(\x01\x12\x13\n\x0bshort_farad\x18\x05 \x03(\x01\x12\x10\n\x08long_ohm\x18\x06 \x03(\x01\x12\x12\n\nlong_farad\x18\x07 \x03(\x01\"\x86\x01\n\rRefineRequest\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.sunkeep.v1.Problem\x12\x0f\n\x07load_kw\x18\x02 \x03(\x01\x12\r\n\x05pv_kw\x18\x03 \x03(\x01\x12\x1e\n\x04\x63\x65ll\x18\x04 \x01(\x0b\x32\x10.sunkeep.v1.Cell\x12\x0f\n\x07\x65nd_soc\x18\x05 \x01(\x01\"1\n\x0eRefineResponse\x12\x12\n\nbattery_kw\x18\x01 \x03(\x01\x12\x0b\n\x03soc\x18\x02 \x03(\x01\x32Q\n\x0eRefinerService\x12?\n\x06Refine\x12\x19.sunkeep.v1.RefineRequest\x1a\x1a.sunkeep.v1.RefineResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18sunkeep/v1/refiner.proto\x12\nsunkeep.v1\x1a\x16sunkeep/v1/types.proto\"\x95\x01\n\x04\x43\x65ll\x12\x13\n\x0b\x63\x61pacity_ah\x18\x01 \x01(\x01\x12\x16\n\x0eopen_circuit_v\x18\x02 \x03(\x01\x12\x12\n\nseries_ohm\x18\x03 \x03(\x01\x12\x11\n\tshort_ohm\x18\x04 \x03(\x01\x12\x13\n\x0bshort_farad\x18\x05 \x03(\x01\x12\x10\n\x08long_ohm\x18\x06 \x03(\x01\x12\x12\n\nlong_farad\x18\x07 \x03(\x01\"\x86\x01\n\rRefineRequest\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.sunkeep.v1.Problem\x12\x0f\n\x07load_kw\x18\x02 \x03(\x01\x12\r\n\x05pv_kw\x18\x03 \x03(\x01\x12\x1e\n\x04\x63\x65ll\x18\x04 \x01(\x0b\x32\x10.sunkeep.v1.Cell\x12\x0f\n\x07\x65nd_soc\x18\x05 \x01(\x01\"1\n\x0eRefineResponse\x12\x12\n\nbattery_kw\x18\x01 \x03(\x01\x12\x0b\n\x03soc\x18\x02 \x03(\x01\"\xb9\x01\n\x0cTrackRequest\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.sunkeep.v1.Problem\x12\x0f\n\x07load_kw\x18\x02 \x03(\x01\x12\r\n\x05pv_kw\x18\x03 \x03(\x01\x12\x1e\n\x04\x63\x65ll\x18\x04 \x01(\x0b\x32\x10.sunkeep.v1.Cell\x12\x14\n\x0creference_kw\x18\x05 \x03(\x01\x12\x0c\n\x04\x62\x61nd\x18\x06 \x01(\x01\x12\x0f\n\x07short_v\x18\x07 \x01(\x01\x12\x0e\n\x06long_v\x18\x08 \x01(\x01\"0\n\rTrackResponse\x12\x12\n\nbattery_kw\x18\x01 \x03(\x01\x12\x0b\n\x03soc\x18\x02 \x03(\x01\x32\x8f\x01\n\x0eRefinerService\x12?\n\x06Refine\x12\x19.sunkeep.v1.RefineRequest\x1a\x1a.sunkeep.v1.RefineResponse\x12<\n\x05Track\x12\x18.sunkeep.v1.TrackRequest\x1a\x19.sunkeep.v1.TrackResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,6 +38,10 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_REFINEREQUEST']._serialized_end=351
   _globals['_REFINERESPONSE']._serialized_start=353
   _globals['_REFINERESPONSE']._serialized_end=402
-  _globals['_REFINERSERVICE']._serialized_start=404
-  _globals['_REFINERSERVICE']._serialized_end=485
+  _globals['_TRACKREQUEST']._serialized_start=405
+  _globals['_TRACKREQUEST']._serialized_end=590
+  _globals['_TRACKRESPONSE']._serialized_start=592
+  _globals['_TRACKRESPONSE']._serialized_end=640
+  _globals['_REFINERSERVICE']._serialized_start=643
+  _globals['_REFINERSERVICE']._serialized_end=786
 # @@protoc_insertion_point(module_scope)

@@ -46,3 +46,31 @@ class RefineResponse(_message.Message):
     battery_kw: _containers.RepeatedScalarFieldContainer[float]
     soc: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, battery_kw: _Optional[_Iterable[float]] = ..., soc: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class TrackRequest(_message.Message):
+    __slots__ = ("problem", "load_kw", "pv_kw", "cell", "reference_kw", "band", "short_v", "long_v")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    LOAD_KW_FIELD_NUMBER: _ClassVar[int]
+    PV_KW_FIELD_NUMBER: _ClassVar[int]
+    CELL_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_KW_FIELD_NUMBER: _ClassVar[int]
+    BAND_FIELD_NUMBER: _ClassVar[int]
+    SHORT_V_FIELD_NUMBER: _ClassVar[int]
+    LONG_V_FIELD_NUMBER: _ClassVar[int]
+    problem: _types_pb2.Problem
+    load_kw: _containers.RepeatedScalarFieldContainer[float]
+    pv_kw: _containers.RepeatedScalarFieldContainer[float]
+    cell: Cell
+    reference_kw: _containers.RepeatedScalarFieldContainer[float]
+    band: float
+    short_v: float
+    long_v: float
+    def __init__(self, problem: _Optional[_Union[_types_pb2.Problem, _Mapping]] = ..., load_kw: _Optional[_Iterable[float]] = ..., pv_kw: _Optional[_Iterable[float]] = ..., cell: _Optional[_Union[Cell, _Mapping]] = ..., reference_kw: _Optional[_Iterable[float]] = ..., band: _Optional[float] = ..., short_v: _Optional[float] = ..., long_v: _Optional[float] = ...) -> None: ...
+
+class TrackResponse(_message.Message):
+    __slots__ = ("battery_kw", "soc")
+    BATTERY_KW_FIELD_NUMBER: _ClassVar[int]
+    SOC_FIELD_NUMBER: _ClassVar[int]
+    battery_kw: _containers.RepeatedScalarFieldContainer[float]
+    soc: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, battery_kw: _Optional[_Iterable[float]] = ..., soc: _Optional[_Iterable[float]] = ...) -> None: ...

@@ -7,7 +7,7 @@ from google.protobuf.message import Message
 
 from sunkeep.core.cycle import Command, Reading
 from sunkeep.core.forecast.scenarios import ForecastRequest, Scenarios
-from sunkeep.core.planning.refine_request import RefineRequest, Trajectory
+from sunkeep.core.planning.refine_request import RefineRequest, TrackRequest, Trajectory
 from sunkeep.core.planning.schedule_request import Schedule, ScheduleRequest
 from sunkeep.v1 import control_pb2, forecaster_pb2, planner_pb2, refiner_pb2, scheduler_pb2
 from sunkeep.wire import codec, records
@@ -72,6 +72,7 @@ def _rpc(
 FORECAST = _rpc(forecaster_pb2, "Forecast", ForecastRequest, Scenarios)
 SCHEDULE = _rpc(scheduler_pb2, "Schedule", ScheduleRequest, Schedule)
 REFINE = _rpc(refiner_pb2, "Refine", RefineRequest, Trajectory)
+TRACK = _rpc(refiner_pb2, "Track", TrackRequest, Trajectory)
 MAKE_PLAN = _rpc(planner_pb2, "MakePlan", records.MakePlanRequest, records.PlanReply)
 GET_PLAN = _rpc(planner_pb2, "GetPlan", records.GetPlanRequest, records.PlanReply)
 REQUEST_RUN = _rpc(planner_pb2, "RequestRun", records.RunRequest, records.RunReply)

@@ -2,7 +2,7 @@
 
 from sunkeep.core.forecast.methods import Foresight, forecast
 from sunkeep.core.forecast.scenarios import ForecastRequest, Scenarios
-from sunkeep.core.planning.refine_request import RefineRequest, Trajectory
+from sunkeep.core.planning.refine_request import RefineRequest, TrackRequest, Trajectory
 from sunkeep.core.planning.schedule_request import Schedule, ScheduleRequest
 
 
@@ -22,3 +22,8 @@ class LocalSpecialists:
         from sunkeep.core.planning.coarse_nlp import refine
 
         return refine(request)
+
+    def track(self, request: TrackRequest) -> Trajectory:
+        from sunkeep.core.planning.fine_nlp import track
+
+        return track(request)

@@ -1,24 +1,17 @@
 """The battery's best path on the equivalent circuit at rest: equation 27 of Watari et al."""
 
-import threading
-from functools import lru_cache
 from typing import Any
 
 import casadi
 import numpy as np
 
 from sunkeep.core.circuit import Cell, cell_count, steady_v
+from sunkeep.core.planning.ipopt import solve
 from sunkeep.core.planning.problem import RELUCTANCE, breach_price
 from sunkeep.core.planning.refine_request import RefineRequest, Trajectory
 from sunkeep.core.times import HOUR_S
-from sunkeep.errors import RunError
 
-_OPTIONS = {
-    "print_time": False,
-    "ipopt": {"print_level": 0, "sb": "yes", "max_iter": 300, "max_wall_time": 20.0, "tol": 1e-7},
-}
 _BLOCKS = ("charge", "discharge", "soc", "bought", "sold", "beyond", "spilled", "dumped")
-_one_at_a_time = threading.Lock()  # IPOPT's linear solver is not thread-safe.
 
 
 def refine(request: RefineRequest) -> Trajectory:
@@ -45,20 +38,19 @@ def refine(request: RefineRequest) -> Trajectory:
         "spilled": request.pv_kw * hardware.curtailable,
     }
     zeros = np.zeros(count)
-    with _one_at_a_time:
-        solver = _solver(count, _hashable(request.cell))
-        found = solver(
-            x0=_stacked({"soc": np.linspace(problem.soc, request.end_soc, count)}, 0.0, count),
-            p=np.concatenate([settings, *prices, request.load_kw - request.pv_kw]),
-            lbx=_stacked(lowest, 0.0, count),
-            ubx=_stacked(highest, np.inf, count),
-            lbg=0,
-            ubg=np.r_[zeros, zeros, 0, zeros + hardware.charge_kw, zeros + hardware.discharge_kw],
-        )
-        if not solver.stats()["success"]:
-            raise RunError(f"IPOPT found no solution: {solver.stats()['return_status']}")
-    charge_kw, discharge_kw = found["g"].full().ravel()[-2 * count :].reshape(2, count)
-    soc = found["x"].full().ravel()[2 * count : 3 * count]
+    found, rules = solve(
+        _programme,
+        count,
+        request.cell,
+        x0=_stacked({"soc": np.linspace(problem.soc, request.end_soc, count)}, 0.0, count),
+        p=np.concatenate([settings, *prices, request.load_kw - request.pv_kw]),
+        lbx=_stacked(lowest, 0.0, count),
+        ubx=_stacked(highest, np.inf, count),
+        lbg=0,
+        ubg=np.r_[zeros, zeros, 0, zeros + hardware.charge_kw, zeros + hardware.discharge_kw],
+    )
+    charge_kw, discharge_kw = rules[-2 * count :].reshape(2, count)
+    soc = found[2 * count : 3 * count]
     return Trajectory(discharge_kw - charge_kw, soc)
 
 
@@ -68,14 +60,8 @@ def _stacked(blocks: dict[str, Any], default: float, count: int) -> Any:
     return np.concatenate([*filled, [default, default]])
 
 
-def _hashable(cell: Cell) -> Any:
-    return (cell.capacity_ah, *(tuple(terms.tolist()) for terms in cell[1:]))
-
-
-@lru_cache(maxsize=128)
-def _solver(count: int, cell_terms: Any) -> Any:
+def _programme(count: int, cell: Cell) -> dict[str, Any]:
     """Currents are in capacities per hour, so that one solver fits a pack of any size."""
-    cell = Cell(*cell_terms)
     blocks = [casadi.SX.sym(name, count) for name in _BLOCKS]
     charge, discharge, soc, bought, sold, beyond, spilled, dumped = blocks
     missed = casadi.SX.sym("missed", 2)
@@ -106,10 +92,9 @@ def _solver(count: int, cell_terms: Any) -> Any:
     )
     # Missing the end SOC costs more than any price, and less than breaking a grid limit.
     cost = hours * casadi.sum1(per_hour) + breach / 2 * capacity_kwh * casadi.sum1(missed)
-    programme = {
+    return {
         "x": casadi.vertcat(*blocks, missed),
         "p": casadi.vertcat(settings, buy, sell, net_kw),
         "f": cost,
         "g": rules,
     }
-    return casadi.nlpsol("coarse", "ipopt", programme, _OPTIONS)

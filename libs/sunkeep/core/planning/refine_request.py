@@ -17,6 +17,22 @@ class RefineRequest(NamedTuple):
     end_soc: float
 
 
+class TrackRequest(NamedTuple):
+    """Find the cheapest powers that stray from `reference_kw` by no more than the share `band`.
+
+    `short_v` and `long_v` are the voltages over one cell's two RC branches at the start.
+    """
+
+    problem: Problem
+    load_kw: Floats
+    pv_kw: Floats
+    cell: Cell
+    reference_kw: Floats
+    band: float
+    short_v: float = 0.0
+    long_v: float = 0.0
+
+
 class Trajectory(NamedTuple):
     battery_kw: Floats
     soc: Floats

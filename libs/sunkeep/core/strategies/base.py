@@ -11,7 +11,7 @@ from sunkeep.core.jobs import Job, as_soon_as_possible, job_load_kw
 from sunkeep.core.plan import Mode, Plan, Slots, self_consumption_slots
 from sunkeep.core.planning.levels import expect
 from sunkeep.core.planning.problem import Problem
-from sunkeep.core.planning.refine_request import RefineRequest, Trajectory
+from sunkeep.core.planning.refine_request import RefineRequest, TrackRequest, Trajectory
 from sunkeep.core.planning.schedule_request import Schedule, ScheduleRequest
 from sunkeep.core.prices import Outlook, PriceBook
 from sunkeep.core.series import Feed, Floats, History, regular
@@ -25,6 +25,7 @@ class Specialists(Protocol):
     def forecast(self, request: ForecastRequest) -> Scenarios: ...
     def schedule(self, request: ScheduleRequest) -> Schedule: ...
     def refine(self, request: RefineRequest) -> Trajectory: ...
+    def track(self, request: TrackRequest) -> Trajectory: ...
 
 
 class Situation(NamedTuple):

@@ -1,0 +1,50 @@
+"""How the two NLPs build and call IPOPT."""
+
+import threading
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import casadi
+
+from sunkeep.core.circuit import Cell
+from sunkeep.core.series import Floats
+from sunkeep.errors import RunError
+
+# Takes a number of steps and a cell, and gives CasADi's x, p, f and g.
+Programme = Callable[[int, Cell], dict[str, Any]]
+
+_OPTIONS = {
+    "print_level": 0,
+    "sb": "yes",
+    "max_iter": 300,
+    "max_wall_time": 20.0,
+    "tol": 1e-6,
+    "mu_strategy": "adaptive",
+    # Both programmes are well scaled chains, so MUMPS's preparations cost more than they save.
+    "mumps_permuting_scaling": 0,
+    "mumps_scaling": 0,
+    "mumps_pivot_order": 0,
+    "mumps_mem_percent": 100,
+    "min_refinement_steps": 0,
+    "constr_mult_init_max": 0.0,
+}
+_one_at_a_time = threading.Lock()  # IPOPT's linear solver is not thread-safe.
+
+
+def solve(programme: Programme, count: int, cell: Cell, **inputs: Any) -> tuple[Floats, Floats]:
+    """The variables and the constraints' values at the optimum, or `RunError`."""
+    cell_terms = (cell.capacity_ah, *(tuple(terms.tolist()) for terms in cell[1:]))
+    with _one_at_a_time:
+        solver = _solver(programme, count, cell_terms)
+        found = solver(**inputs)
+        stats = solver.stats()
+    if not stats["success"]:
+        raise RunError(f"IPOPT found no solution: {stats['return_status']}")
+    return found["x"].full().ravel(), found["g"].full().ravel()
+
+
+@lru_cache(maxsize=128)
+def _solver(programme: Programme, count: int, cell_terms: Any) -> Any:
+    options = {"print_time": False, "calc_lam_p": False, "no_nlp_grad": True, "ipopt": _OPTIONS}
+    return casadi.nlpsol("refiner", "ipopt", programme(count, Cell(*cell_terms)), options)
