@@ -9,6 +9,15 @@ from sunkeep.core.times import HOUR_S
 from sunkeep.errors import RunError
 
 
+def jobs_in_horizon(situation: Situation, problem: Problem) -> tuple[Job, ...]:
+    """The jobs whose whole window can be seen, and those that could begin within the hour."""
+    end_s = problem.start_s + problem.step_s * len(problem.buy)
+    soon_s = situation.now_s + HOUR_S
+    return tuple(
+        job for job in situation.jobs if job.deadline_s <= end_s or job.earliest_s < soon_s
+    )
+
+
 def place_jobs(
     situation: Situation, problem: Problem, scenarios: Scenarios
 ) -> tuple[tuple[Job, ...], tuple[str, ...]]:
@@ -17,11 +26,8 @@ def place_jobs(
     A start is looked at again each hour while the job could begin, and whenever the inputs change.
     """
     now_s = situation.now_s
-    end_s = problem.start_s + problem.step_s * len(problem.buy)
     soon_s = now_s + HOUR_S
-    jobs = tuple(
-        job for job in situation.jobs if job.deadline_s <= end_s or job.earliest_s < soon_s
-    )
+    jobs = jobs_in_horizon(situation, problem)
     waiting = [job for job in jobs if not job.started]
     review = situation.changed or now_s % HOUR_S < problem.step_s
     if not any(job.start_s is None or (review and job.earliest_s < soon_s) for job in waiting):
