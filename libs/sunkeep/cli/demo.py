@@ -11,7 +11,7 @@ from sunkeep.core.backtest.replay import Outcome
 from sunkeep.core.backtest.trace import Trace, write_trace
 from sunkeep.core.cycle import Command, Run
 from sunkeep.core.site.model import load_site
-from sunkeep.core.strategies.registry import PERFECT, choose_strategy, live_site
+from sunkeep.core.strategies.registry import PERFECT, choose_strategy, fitted_site, live_site
 from sunkeep.core.times import HOUR_S, show
 from sunkeep.demo.conductor import simulation_step_s
 from sunkeep.demo.example import example_case
@@ -43,6 +43,8 @@ def run(arguments: Namespace) -> None:
         write_trace(outcome.trace, case.site.timezone, arguments.trace)
     summary = summarise(case, outcomes, chosen)
     summary["notes"].append(f"'{chosen}' ran through the services; the other rows are backtests.")
+    if live.site.forecast != fitted_site(case.site, chosen).forecast:
+        summary["notes"].append("The site has no weather feed, so PV was forecast from past days.")
     print_summary(summary, arguments.json)
 
 

@@ -4,6 +4,7 @@ from functools import cache
 from importlib import import_module
 
 from sunkeep.core.forecast.methods import STUDY_METHODS
+from sunkeep.core.forecast.scenarios import PAST_DAYS
 from sunkeep.core.plan import Plan
 from sunkeep.core.planning.check import check_plan
 from sunkeep.core.site.model import Site
@@ -50,16 +51,15 @@ def fitted_site(site: Site, name: str) -> Site:
 
 
 def live_site(site: Site, name: str) -> Site:
-    """As `fitted_site`, for the services, which cannot see the future."""
-    site = fitted_site(site, name)
+    """As `fitted_site`, for the services. They cannot see the future, so past days stand in."""
+    fitted = fitted_site(site, name)
     for key in ("load", "pv"):
         if (method := getattr(site.forecast, key)) in STUDY_METHODS:
-            message = (
-                f"'{name}' would use the {method} forecast, which reads the future and is for "
-                "backtests only. Name another forecaster here; pv-fp takes a weather forecast."
-            )
+            message = f"'{method}' reads the future, so it is for backtests only. Choose another."
             raise site.error(message, "forecast", key)
-    return site
+        if getattr(fitted.forecast, key) in STUDY_METHODS:
+            fitted = fitted.changed(forecast={key: PAST_DAYS})
+    return fitted
 
 
 def choose_strategy(site: Site, override: str | None = None) -> str:
