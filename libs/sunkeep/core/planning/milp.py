@@ -1,27 +1,20 @@
-"""The problem in Pyomo, solved by HiGHS. It places appliances and checks the fast planner."""
+"""Solves the Pyomo model of the home. It places appliances and checks the fast planner."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.contrib.solver.common.results import SolutionStatus
-from pyomo.contrib.solver.solvers.highs import Highs
 
-from sunkeep.core.planning.problem import RELUCTANCE, Problem, breach_price
+from sunkeep.core.planning import milp_model
+from sunkeep.core.planning.highs import minimise
+from sunkeep.core.planning.matrix import Matrix
+from sunkeep.core.planning.milp_model import Either, Option, Shape
+from sunkeep.core.planning.problem import Problem
 from sunkeep.core.series import Floats
-from sunkeep.core.times import HOUR_S
-from sunkeep.errors import RunError
 
-TIME_LIMIT_S = 20
-
-
-class Option(NamedTuple):
-    """One way to run a job: the load that it adds to each slot, and a cost that breaks ties."""
-
-    job: int
-    load_kw: Floats
-    cost: float
+_NEGLIGIBLE_KW = 1e-6
 
 
 class Solution(NamedTuple):
@@ -38,118 +31,72 @@ def solve(
     options: Sequence[Option] = (),
     conflicts: Sequence[Sequence[int]] = (),
 ) -> Solution:
-    """The optimum with one option for each job, and at most one from each list of conflicts."""
-    model = pyo.ConcreteModel()
-    model.slots = pyo.RangeSet(0, len(load_kw) - 1)
-    model.rules = pyo.ConstraintList()
-    added_kw = _add_jobs(model, options, conflicts)
-    _add_battery(model, problem)
-    most_kw = load_kw + sum({option.job: option.load_kw.max() for option in options}.values())
-    _add_grid(model, problem, load_kw, pv_kw, added_kw, most_kw)
-    _add_cost(model, problem, options)
-    result = Highs().solve(
-        model,
-        time_limit=TIME_LIMIT_S,
-        rel_gap=1e-6,
-        load_solutions=False,
-        raise_exception_on_nonoptimal_result=False,
-    )
-    if result.solution_status not in (SolutionStatus.optimal, SolutionStatus.feasible):
-        raise RunError(f"HiGHS found no solution: {result.termination_condition.name}")
-    result.solution_loader.load_vars()
-    return Solution(
-        cost=result.incumbent_objective,
-        battery_kw=_values(model.discharge) - _values(model.charge),
-        soc=_values(model.stored) / problem.hardware.capacity_kwh,
-        chosen=np.flatnonzero(_values(model.chosen) > 0.5).tolist(),
-    )
+    """The optimum with one option for each job, and at most one from each list of conflicts.
 
-
-def _values(variables: Any) -> Floats:
-    return np.array([variable.value for variable in variables.values()], dtype=float)
-
-
-def _add_jobs(
-    model: Any, options: Sequence[Option], conflicts: Sequence[Sequence[int]]
-) -> Mapping[int, Any]:
-    model.chosen = pyo.Var(range(len(options)), domain=pyo.Binary)
-    added_kw: dict[int, Any] = dict.fromkeys(model.slots, 0.0)
-    for number, option in enumerate(options):
-        for slot in np.flatnonzero(option.load_kw).tolist():
-            added_kw[slot] += float(option.load_kw[slot]) * model.chosen[number]
-    for job in sorted({option.job for option in options}):
-        model.rules.add(sum(model.chosen[n] for n, o in enumerate(options) if o.job == job) == 1)
-    for conflict in conflicts:
-        model.rules.add(sum(model.chosen[number] for number in conflict) <= 1)
-    return added_kw
-
-
-def _add_battery(model: Any, problem: Problem) -> None:
-    hardware, hours = problem.hardware, problem.step_s / HOUR_S
-    band = min(hardware.soc_min, problem.soc), max(hardware.soc_max, problem.soc)
-    model.charge = pyo.Var(model.slots, bounds=(0, hardware.charge_kw))
-    model.discharge = pyo.Var(model.slots, bounds=(0, hardware.discharge_kw))
-    model.stored = pyo.Var(model.slots, bounds=tuple(soc * hardware.capacity_kwh for soc in band))
-    before = problem.soc * hardware.capacity_kwh
-    for slot in model.slots:
-        gain = hours * hardware.charge_efficiency * model.charge[slot]
-        loss = hours / hardware.discharge_efficiency * model.discharge[slot]
-        model.rules.add(model.stored[slot] == before + gain - loss)
-        before = model.stored[slot]
-
-
-def _add_grid(
-    model: Any,
-    problem: Problem,
-    load_kw: Floats,
-    pv_kw: Floats,
-    added_kw: Mapping[int, Any],
-    most_kw: Floats,
-) -> None:
+    A slot gets its charge-or-discharge binary only after a solution has done both in it. That is
+    exact: an optimum of a relaxation that keeps every rule is an optimum of the whole.
+    """
     hardware = problem.hardware
-    model.bought = pyo.Var(model.slots, bounds=(0, None))
-    model.sold = pyo.Var(model.slots, bounds=(0, None))
-    model.beyond = pyo.Var(model.slots, bounds=(0, None))
-    model.curtailed = pyo.Var(model.slots, bounds=lambda _, t: (0, pv_kw[t] * hardware.curtailable))
-    model.switches = pyo.VarList(domain=pyo.Binary)
-    # Binaries are needed only where losing energy, or buying in order to sell, could pay.
-    must_dump = not hardware.curtailable and hardware.export_limit_kw < np.inf
-    waste_pays = must_dump or min(problem.buy.min(), problem.sell.min()) < 0
-    for slot in model.slots:
-        bought, sold = model.bought[slot], model.sold[slot]
-        charge, discharge = model.charge[slot], model.discharge[slot]
-        net_kw = float(load_kw[slot] - pv_kw[slot]) + added_kw[slot] + model.curtailed[slot]
-        model.rules.add(bought - sold == net_kw + charge - discharge)
-        for flow, limit_kw in (
-            (bought, hardware.import_limit_kw),
-            (sold, hardware.export_limit_kw),
-        ):
-            if limit_kw < np.inf:
-                model.rules.add(flow <= limit_kw + model.beyond[slot])
-        if problem.sell[slot] > problem.buy[slot]:
-            most_sold_kw = max(pv_kw[slot] - load_kw[slot] + hardware.discharge_kw, 0)
-            _either(model, bought, most_kw[slot] + hardware.charge_kw, sold, most_sold_kw)
-        if waste_pays:
-            _either(model, charge, hardware.charge_kw, discharge, hardware.discharge_kw)
-
-
-def _either(model: Any, first: Any, first_most: float, second: Any, second_most: float) -> None:
-    switch = model.switches.add()
-    model.rules.add(first <= float(first_most) * switch)
-    model.rules.add(second <= float(second_most) * (1 - switch))
-
-
-def _add_cost(model: Any, problem: Problem, options: Sequence[Option]) -> None:
-    hardware, breach = problem.hardware, breach_price(problem)
-    per_hour = sum(
-        float(problem.buy[slot]) * model.bought[slot]
-        - float(problem.sell[slot]) * model.sold[slot]
-        + breach * model.beyond[slot]
-        + (hardware.wear_per_kwh + RELUCTANCE) * (model.charge[slot] + model.discharge[slot])
-        for slot in model.slots
+    limited = min(hardware.import_limit_kw, hardware.export_limit_kw) < math.inf
+    home, matrix = _compiled(Shape(len(load_kw), limited))
+    most_added_kw = _most_added_kw(options, len(load_kw))
+    arrays = matrix.arrays(milp_model.parameters(problem, load_kw, pv_kw, most_added_kw))
+    extension = milp_model.extension(len(options))
+    if options:
+        milp_model.add_jobs(extension, home, options, conflicts)
+        milp_model.add_shortfalls(extension, home, options, pv_kw - load_kw, hardware.discharge_kw)
+    for either in _buy_or_sell(home, problem, load_kw, pv_kw, most_added_kw):
+        milp_model.add_switch(extension, either)
+    jobs = np.array([option.job for option in options])
+    free = np.ones(len(load_kw), dtype=bool)
+    while True:
+        extended = Matrix(extension, matrix)
+        starts = extended.columns(extension.chosen)
+        choices = [starts[jobs == job] for job in np.unique(jobs)]
+        cost, values = minimise(arrays.extended(extended.arrays({})), choices)
+        charge_kw, discharge_kw = (values[matrix.columns(v)] for v in (home.charge, home.discharge))
+        both = free & (np.minimum(charge_kw, discharge_kw) > _NEGLIGIBLE_KW)
+        if not both.any():
+            break
+        # The waste would move to any like slot, so those get their binaries in the same round.
+        both |= free & ((problem.buy < 0) | (problem.sell < 0) | (pv_kw > load_kw))
+        free &= ~both
+        for slot in np.flatnonzero(both).tolist():
+            flows = home.charge[slot], hardware.charge_kw, home.discharge[slot]
+            milp_model.add_switch(extension, Either(*flows, hardware.discharge_kw))
+    return Solution(
+        cost=cost + problem.end_value * problem.soc * hardware.capacity_kwh,
+        battery_kw=discharge_kw - charge_kw,
+        soc=values[matrix.columns(home.stored)] / hardware.capacity_kwh,
+        chosen=np.flatnonzero(values[starts] > 0.5).tolist(),
     )
-    ties = sum(option.cost * model.chosen[number] for number, option in enumerate(options))
-    left_kwh = model.stored[model.slots.last()] - problem.soc * hardware.capacity_kwh
-    model.cost = pyo.Objective(
-        expr=problem.step_s / HOUR_S * per_hour + ties - problem.end_value * left_kwh
-    )
+
+
+@lru_cache(maxsize=16)
+def _compiled(shape: Shape) -> tuple[Any, Matrix]:
+    home = milp_model.home(shape)
+    return home, Matrix(home)
+
+
+def _most_added_kw(options: Sequence[Option], count: int) -> Floats:
+    by_job: dict[int, Floats] = {}
+    for option in options:
+        by_job[option.job] = np.maximum(by_job.get(option.job, 0.0), option.load_kw)
+    return sum(by_job.values(), np.zeros(count))
+
+
+def _buy_or_sell(
+    home: Any, problem: Problem, load_kw: Floats, pv_kw: Floats, most_added_kw: Floats
+) -> Iterator[Either]:
+    """Only where export pays more than import would the model do both at once."""
+    hardware = problem.hardware
+    least_pv_kw = pv_kw * (not hardware.curtailable)
+    most_bought_kw = np.maximum(load_kw + most_added_kw - least_pv_kw + hardware.charge_kw, 0)
+    most_sold_kw = np.maximum(pv_kw - load_kw + hardware.discharge_kw, 0)
+    for slot in np.flatnonzero(problem.sell > problem.buy).tolist():
+        yield Either(
+            home.bought[slot],
+            float(most_bought_kw[slot]),
+            home.sold[slot],
+            float(most_sold_kw[slot]),
+        )

@@ -2,8 +2,9 @@
 
 from sunkeep.core.jobs import Job, as_soon_as_possible, job_load_kw
 from sunkeep.core.planning import milp
+from sunkeep.core.planning.milp_model import Option
 from sunkeep.core.planning.schedule_request import Schedule, ScheduleRequest
-from sunkeep.core.times import HOUR_S
+from sunkeep.core.times import HOUR_S, SLOT_S, floor_to
 
 # The cost of an hour's wait, far below any real saving. Among equal starts the earliest wins.
 IMPATIENCE = 1e-4
@@ -16,7 +17,7 @@ def schedule(request: ScheduleRequest) -> Schedule:
     soonest = as_soon_as_possible(request.jobs, max(request.now_s, problem.start_s))
     ways = [(number, way) for number, job in enumerate(soonest) for way in _ways(job, request)]
     options = [
-        milp.Option(
+        Option(
             number,
             job_load_kw([way], *grid),
             IMPATIENCE * (way.due_s - soonest[number].due_s) / HOUR_S,
@@ -30,14 +31,17 @@ def schedule(request: ScheduleRequest) -> Schedule:
 
 
 def _ways(job: Job, request: ScheduleRequest) -> list[Job]:
-    """The job at its soonest start, and at each later slot that fits deadline and horizon."""
+    """The job at its soonest start, and at each other quarter hour in its window and horizon."""
     if job.started:
         return [job]
     problem = request.problem
     end_s = problem.start_s + problem.step_s * len(request.load_kw)
     last_s = min(job.latest_s, end_s - job.duration_s)
-    starts_s = range(problem.start_s, last_s + 1, problem.step_s)
-    return [job, *(job._replace(start_s=start_s) for start_s in starts_s if start_s > job.due_s)]
+    starts_s = range(floor_to(problem.start_s, SLOT_S), last_s + 1, SLOT_S)
+    # A run that is queued behind another of its appliance may also go ahead of it.
+    first_s = max(job.earliest_s, request.now_s, problem.start_s)
+    others_s = (start_s for start_s in starts_s if start_s >= first_s and start_s != job.due_s)
+    return [job._replace(start_s=start_s) for start_s in sorted((job.due_s, *others_s))]
 
 
 def _conflicts(ways: list[tuple[int, Job]]) -> list[list[int]]:
