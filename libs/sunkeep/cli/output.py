@@ -12,16 +12,12 @@ from rich.table import Table
 from sunkeep.core.backtest.compare import Summary
 from sunkeep.core.files.text import check_output
 from sunkeep.core.site.model import Site
+from sunkeep.errors import InputError
+from sunkeep.reports.columns import Column, period_line, useful
 
-_COLUMNS = (
-    ("bill", "bill", ".2f"),
-    ("wear_cost", "wear", ".2f"),
-    ("saving", "saving", ".2f"),
-    ("capture", "share\nof best", ".1%"),
-    ("self_consumption", "self-\nconsumed", ".1%"),
-    ("self_sufficiency", "self-\nsufficient", ".1%"),
-    ("peak_import_kw", "peak\nkW", ".1f"),
-    ("battery_cycles", "cycles", ".1f"),
+_KEYS = (
+    *("strategy", "bill", "wear_cost", "saving", "capture"),
+    *("self_consumption", "self_sufficiency", "peak_import_kw", "battery_cycles"),
 )
 
 
@@ -42,36 +38,43 @@ def progress_bars() -> Bars:
     return Bars(console=errors, transient=True, disable=not errors.is_terminal)
 
 
+def report_files(page: Path | None) -> list[Path]:
+    """A report's HTML file, and the CSV beside it."""
+    if page is None:
+        return []
+    if page.suffix.lower() not in (".html", ".htm"):
+        raise InputError("a report is a web page. End its name with .html.", page)
+    return [page, page.with_suffix(".csv")]
+
+
 def check_outputs(outputs: Iterable[Path | None], site: Site, inputs: list[Path | None]) -> None:
     named = [*inputs, *site.files()]
-    for output in outputs:
-        if output:
-            check_output(output, [path for path in named if path])
+    taken = set()
+    for output in filter(None, outputs):
+        check_output(output, [path for path in named if path])
+        if output.resolve() in taken:
+            raise InputError("two outputs would go to this file. Rename one.", output)
+        taken.add(output.resolve())
 
 
 def print_summary(summary: Summary, as_json: bool) -> None:
+    legend = "Savings are against no battery. 'perfect' knows the future, which no controller can."
+    columns = useful(_KEYS, summary["results"])
+    print_results(summary, as_json, columns, [legend, *summary["notes"]])
+
+
+def print_results(summary: Summary, as_json: bool, columns: list[Column], lines: list[str]) -> None:
+    """The JSON, or a table of the results with `lines` below it."""
     if as_json:
         print(json.dumps(summary, allow_nan=False))
         return
-    results = summary["results"]
-    has_wear = any(result["wear_cost"] for result in results)
-    columns = [column for column in _COLUMNS if has_wear or column[0] != "wear_cost"]
-    table = Table("strategy", box=box.SIMPLE_HEAD, padding=0, pad_edge=False)
-    for _, title, _ in columns:
-        table.add_column(title, justify="right")
-    for result in results:
-        cells = (
-            "-" if result[key] is None else f"{result[key]:z{form}}" for key, _, form in columns
-        )
-        table.add_row(result["strategy"], *cells)
+    table = Table(box=box.SIMPLE_HEAD, padding=0, pad_edge=False)
+    for column in columns:
+        table.add_column(column.title, justify="right" if column.form else "left", overflow="fold")
+    for row in summary["results"]:
+        table.add_row(*(column.cell(row) for column in columns))
     out = console()
-    out.print(
-        f"{summary['site']}: {summary['from'][:10]} to {summary['to'][:10]}, "
-        f"{summary['days']:.4g} days, in {summary['currency']}"
-    )
+    out.print(f"{summary['site']}: {period_line(summary)}")
     out.print(table)
-    out.print(
-        "Savings are against no battery. 'perfect' knows the future, which no controller can."
-    )
-    for note in summary["notes"]:
-        out.print(note)
+    for line in lines:
+        out.print(line, soft_wrap=True)

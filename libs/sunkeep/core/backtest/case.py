@@ -42,6 +42,11 @@ def load_case(
     site: Site, data: Path | None = None, start: date | None = None, end: date | None = None
 ) -> Case:
     """Read the site's files. The arguments take the place of the keys under `history`."""
+    return make_case(site, load_history(site, data), read_feeds(site), start, end)
+
+
+def load_history(site: Site, data: Path | None = None) -> History:
+    """The site's history, or that in `data`, with the PV scaled as the site says."""
     if data is None:
         if site.history.file is None:
             raise site.error(
@@ -49,8 +54,7 @@ def load_case(
             )
         data = existing(site, site.history.file, "history", "file")
     history = read_history(data, site.timezone)
-    history = history._replace(pv_kw=history.pv_kw * site.history.pv_scale)
-    return make_case(site, history, read_feeds(site), start, end)
+    return history._replace(pv_kw=history.pv_kw * site.history.pv_scale)
 
 
 def make_case(

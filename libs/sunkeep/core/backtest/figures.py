@@ -23,6 +23,9 @@ class Figures(NamedTuple):
     self_sufficiency: float | None
     peak_import_kw: float
     battery_cycles: float
+    pvscr: float | None
+    elr: float | None
+    wastage: float | None
 
 
 def step_costs(case: Case, trace: Trace) -> Floats:
@@ -50,17 +53,26 @@ def figures(case: Case, trace: Trace) -> Figures:
     days = calendar_days(case)
     bill = float(step_costs(case, trace).sum()) + site.tariff.standing_charge_per_day * days
     exported_pv_kw = np.minimum(-trace.grid_kw, trace.pv_kw - trace.curtailed_kw)
+    pv_kwh, export_kwh, curtailed_kwh = map(kwh, (trace.pv_kw, -trace.grid_kw, trace.curtailed_kw))
+    self_consumption = share_left(kwh(exported_pv_kw) + curtailed_kwh, pv_kwh)
     return Figures(
         bill=bill,
         bill_per_day=bill / days,
         wear_cost=battery.wear_per_kwh * kwh(np.abs(trace.battery_kw)),
         import_kwh=kwh(trace.grid_kw),
-        export_kwh=kwh(-trace.grid_kw),
-        curtailed_kwh=kwh(trace.curtailed_kw),
-        self_consumption=share_left(
-            kwh(exported_pv_kw) + kwh(trace.curtailed_kw), kwh(trace.pv_kw)
-        ),
+        export_kwh=export_kwh,
+        curtailed_kwh=curtailed_kwh,
+        self_consumption=self_consumption,
         self_sufficiency=share_left(kwh(trace.grid_kw), kwh(trace.load_kw)),
         peak_import_kw=max(float(trace.grid_kw.max()), 0.0),
         battery_cycles=kwh(trace.battery_kw) / battery.discharge_efficiency / battery.capacity_kwh,
+        # Elkazaz et al.: eq. 17 and 18 of the assessment paper, and the two-layer paper's ratio.
+        pvscr=self_consumption,
+        elr=export_kwh / pv_kwh if pv_kwh else None,
+        wastage=(export_kwh + curtailed_kwh) / pv_kwh if pv_kwh else None,
     )
+
+
+def hecir(cost: float, ideal_cost: float) -> float | None:
+    """Elkazaz et al., assessment paper, eq. 16. Higher is worse, also where the ideal earns."""
+    return (cost - ideal_cost) / abs(ideal_cost) if abs(ideal_cost) > 1e-6 else None

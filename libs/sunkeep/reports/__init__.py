@@ -1,0 +1,1 @@
+"""Results as a CSV file and as a web page that works offline."""

@@ -1,0 +1,1 @@
+"""Backtests of many variants of one home: the papers' experiments, and sizing."""
