@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sunkeep.core.forecast.scenarios import certain
-from sunkeep.core.hardware import Hardware
+from sunkeep.core.hardware import Hardware, soc_change
 from sunkeep.core.jobs import Job, job_load_kw
 from sunkeep.core.planning import milp, start_search
 from sunkeep.core.planning.problem import Problem, breach_price, hourly_cost
@@ -83,3 +83,24 @@ def test_an_answer_does_not_depend_on_the_solves_before_it():
     for seed in range(2, 8):
         milp.solve(*random_day(seed))
     assert milp.solve(*random_day(1)).battery_kw.tolist() == first.battery_kw.tolist()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_with_prices_of_any_sign_no_plan_on_a_grid_of_powers_is_cheaper(seed):
+    problem, load_kw, pv_kw = random_day(seed, slots=4)
+    buy, sell = np.random.default_rng(seed).uniform(-0.2, 0.4, (2, 4))
+    problem = problem._replace(step_s=3600, buy=buy, sell=sell)
+    hardware, breach = problem.hardware, breach_price(problem)
+
+    def cost(powers_kw):
+        socs = problem.soc + np.cumsum([soc_change(hardware, kw, 1.0) for kw in powers_kw])
+        if socs.min() < hardware.soc_min - 1e-6 or socs.max() > hardware.soc_max + 1e-6:
+            return np.inf
+        slots = zip(buy, sell, [breach] * 4, load_kw, pv_kw, powers_kw, strict=True)
+        gained_kwh = (socs[-1] - problem.soc) * hardware.capacity_kwh
+        return sum(hourly_cost(hardware, *slot) for slot in slots) - problem.end_value * gained_kwh
+
+    solution = milp.solve(problem, load_kw, pv_kw)
+    grid_kw = [0.0, *np.linspace(-hardware.charge_kw, hardware.discharge_kw, 6)]
+    assert cost(solution.battery_kw) == pytest.approx(solution.cost, abs=1e-4)
+    assert solution.cost <= min(map(cost, product(grid_kw, repeat=4))) + 1e-4

@@ -1,6 +1,6 @@
 """Solves a model's arrays with HiGHS: the relaxation first, and the integers only if it must."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import highspy
@@ -31,10 +31,18 @@ _OPTIONS = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_detect_symmetry": False,
 }
+# Where like slots can swap directions, countless plans cost nearly the same, and a proof can take
+# minutes. A limit on nodes, unlike one on time, gives the same plan on every run.
+_SHORT_SEARCH = {
+    "mip_max_nodes": 200,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+}
 
 
 def minimise(arrays: Arrays, choices: Sequence[Indices] = ()) -> tuple[float, Floats]:
-    """The lowest cost and the variables there. At the time limit, the best found by then.
+    """The lowest cost and the variables there. At a limit, the best found by then.
 
     `choices` are the sets of binaries of which the model takes exactly one.
     """
@@ -48,23 +56,36 @@ def minimise(arrays: Arrays, choices: Sequence[Indices] = ()) -> tuple[float, Fl
 
 
 def _make_whole(solver: Any, integers: Indices, choices: Sequence[Indices]) -> Floats:
-    best = None
-    if sum(map(len, choices)) == len(integers):
-        best, proven = search(solver, choices, GAP * _SCALE)
-        if proven and best is not None:
-            return best
+    only_choices = sum(map(len, choices)) == len(integers)
+    best, proven = search(solver, choices, GAP * _SCALE) if only_choices else (None, False)
+    if proven and best is not None:
+        return best
     solver.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
     solver.setOptionValue("presolve", "on")
     solver.clearSolver()
     if best is not None:
         solver.setSolution(len(best), np.arange(len(best), dtype=np.int32), best)
+    if not only_choices:
+        _configure(solver, _SHORT_SEARCH)
+        solver.run()
+        if _has_solution(solver):
+            return np.array(solver.getSolution().col_value)
+        solver.setOptionValue("mip_max_nodes", highspy.kHighsIInf)
     return _run(solver)
+
+
+def _configure(solver: Any, options: Mapping[str, object]) -> None:
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
+
+
+def _has_solution(solver: Any) -> bool:
+    return bool(solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible)
 
 
 def _load(arrays: Arrays) -> Any:
     solver: Any = highspy.Highs()
-    for name, value in _OPTIONS.items():
-        solver.setOptionValue(name, value)
+    _configure(solver, _OPTIONS)
     count, rows = len(arrays.cost), len(arrays.row_length)
     starts = (np.cumsum(arrays.row_length) - arrays.row_length).astype(np.int32)
     entries = len(arrays.column), starts, arrays.column.astype(np.int32), arrays.coefficient
@@ -80,7 +101,7 @@ def _load(arrays: Arrays) -> Any:
 
 def _run(solver: Any) -> Floats:
     solver.run()
-    if solver.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+    if not _has_solution(solver):
         status = solver.modelStatusToString(solver.getModelStatus())
         raise RunError(f"HiGHS found no solution: {status.lower()}")
     return np.array(solver.getSolution().col_value)

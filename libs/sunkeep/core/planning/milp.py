@@ -1,7 +1,7 @@
 """Solves the Pyomo model of the home. It places appliances and checks the fast planner."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 from sunkeep.core.planning import milp_model
 from sunkeep.core.planning.highs import minimise
 from sunkeep.core.planning.matrix import Matrix
-from sunkeep.core.planning.milp_model import Either, Option, Shape
+from sunkeep.core.planning.milp_model import Option, Shape
 from sunkeep.core.planning.problem import Problem
 from sunkeep.core.series import Floats
 
@@ -45,8 +45,13 @@ def solve(
     if options:
         milp_model.add_jobs(extension, home, options, conflicts)
         milp_model.add_shortfalls(extension, home, options, pv_kw - load_kw, hardware.discharge_kw)
-    for either in _buy_or_sell(home, problem, load_kw, pv_kw, most_added_kw):
-        milp_model.add_switch(extension, either)
+    # No optimum curtails PV while it pays for imports.
+    least_pv_kw = np.where(hardware.curtailable & (problem.buy < 0), 0.0, pv_kw)
+    most_net_kw = load_kw + most_added_kw - least_pv_kw
+    # Only where export pays more than import would the model buy and sell at once.
+    for slot in np.flatnonzero(problem.sell > problem.buy).tolist():
+        net_range_kw = float(load_kw[slot] - pv_kw[slot]), float(most_net_kw[slot])
+        milp_model.add_buy_or_sell(extension, home, slot, hardware, *net_range_kw)
     jobs = np.array([option.job for option in options])
     free = np.ones(len(load_kw), dtype=bool)
     while True:
@@ -62,8 +67,7 @@ def solve(
         both |= free & ((problem.buy < 0) | (problem.sell < 0) | (pv_kw > load_kw))
         free &= ~both
         for slot in np.flatnonzero(both).tolist():
-            flows = home.charge[slot], hardware.charge_kw, home.discharge[slot]
-            milp_model.add_switch(extension, Either(*flows, hardware.discharge_kw))
+            milp_model.add_charge_or_discharge(extension, home, slot, hardware)
     return Solution(
         cost=cost + problem.end_value * problem.soc * hardware.capacity_kwh,
         battery_kw=discharge_kw - charge_kw,
@@ -83,20 +87,3 @@ def _most_added_kw(options: Sequence[Option], count: int) -> Floats:
     for option in options:
         by_job[option.job] = np.maximum(by_job.get(option.job, 0.0), option.load_kw)
     return sum(by_job.values(), np.zeros(count))
-
-
-def _buy_or_sell(
-    home: Any, problem: Problem, load_kw: Floats, pv_kw: Floats, most_added_kw: Floats
-) -> Iterator[Either]:
-    """Only where export pays more than import would the model do both at once."""
-    hardware = problem.hardware
-    least_pv_kw = pv_kw * (not hardware.curtailable)
-    most_bought_kw = np.maximum(load_kw + most_added_kw - least_pv_kw + hardware.charge_kw, 0)
-    most_sold_kw = np.maximum(pv_kw - load_kw + hardware.discharge_kw, 0)
-    for slot in np.flatnonzero(problem.sell > problem.buy).tolist():
-        yield Either(
-            home.bought[slot],
-            float(most_bought_kw[slot]),
-            home.sold[slot],
-            float(most_sold_kw[slot]),
-        )

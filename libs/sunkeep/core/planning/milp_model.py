@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 from numpy.typing import ArrayLike
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
+from sunkeep.core.hardware import Hardware
 from sunkeep.core.planning.problem import RELUCTANCE, Problem, breach_price
 from sunkeep.core.series import Floats
 from sunkeep.core.times import HOUR_S
@@ -29,15 +30,6 @@ class Option(NamedTuple):
     job: int
     load_kw: Floats
     cost: float
-
-
-class Either(NamedTuple):
-    """Two flows that cannot both run, and the most that each can be."""
-
-    first: Any
-    first_most_kw: float
-    second: Any
-    second_most_kw: float
 
 
 def home(shape: Shape) -> Any:
@@ -171,11 +163,27 @@ def add_shortfalls(
             model.rules.add(_weighted(short_kw[:, slot], chosen) - supplied <= 0)
 
 
-def add_switch(model: Any, either: Either) -> None:
+def add_charge_or_discharge(model: Any, base: Any, slot: int, hardware: Hardware) -> None:
     """Eq. 10 to 14, with one binary for the paper's two."""
-    switch = model.switches.add()
-    model.rules.add(either.first <= either.first_most_kw * switch)
-    model.rules.add(either.second <= either.second_most_kw * (1 - switch))
+    charging = model.switches.add()
+    model.rules.add(base.charge[slot] <= hardware.charge_kw * charging)
+    model.rules.add(base.discharge[slot] <= hardware.discharge_kw * (1 - charging))
+
+
+def add_buy_or_sell(
+    model: Any, base: Any, slot: int, hardware: Hardware, least_net_kw: float, most_net_kw: float
+) -> None:
+    """The cases of eq. 2 and 3. Net power is what the home would draw with no battery."""
+    buying, bought, sold = model.switches.add(), base.bought[slot], base.sold[slot]
+    model.rules.add(bought <= max(most_net_kw + hardware.charge_kw, 0) * buying)
+    model.rules.add(sold <= max(hardware.discharge_kw - least_net_kw, 0) * (1 - buying))
+    # The rest only shortens the search: even in the relaxation, trade must pass the battery,
+    # which shares the slot between its two directions.
+    charge, discharge = base.charge[slot], base.discharge[slot]
+    model.rules.add(bought <= charge + most_net_kw * buying)
+    model.rules.add(sold <= discharge - least_net_kw * (1 - buying))
+    if hardware.charge_kw > 0 and hardware.discharge_kw > 0:
+        model.rules.add(charge / hardware.charge_kw + discharge / hardware.discharge_kw <= 1)
 
 
 def _weighted(weights: Floats, variables: Sequence[Any]) -> Any:
