@@ -6,8 +6,9 @@ from typing import Any
 import highspy
 import numpy as np
 
+from sunkeep.core.planning.dive import dive, fractional
 from sunkeep.core.planning.matrix import Arrays, Indices
-from sunkeep.core.planning.start_search import is_whole, search
+from sunkeep.core.planning.start_search import search
 from sunkeep.core.series import Floats
 from sunkeep.errors import RunError
 
@@ -50,16 +51,19 @@ def minimise(arrays: Arrays, choices: Sequence[Indices] = ()) -> tuple[float, Fl
     solver = _load(arrays)
     values = _run(solver)
     integers = np.flatnonzero(arrays.integer).astype(np.int32)
-    if not is_whole(values[integers]):
+    if len(fractional(values[integers])):
         values = _make_whole(solver, integers, choices)
     return float(arrays.offset.sum() + arrays.cost @ values), values
 
 
 def _make_whole(solver: Any, integers: Indices, choices: Sequence[Indices]) -> Floats:
     only_choices = sum(map(len, choices)) == len(integers)
-    best, proven = search(solver, choices, GAP * _SCALE) if only_choices else (None, False)
-    if proven and best is not None:
-        return best
+    if only_choices:
+        best, proven = search(solver, choices, GAP * _SCALE)
+        if proven and best is not None:
+            return best
+    else:
+        best = dive(solver, integers)
     solver.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
     solver.setOptionValue("presolve", "on")
     solver.clearSolver()

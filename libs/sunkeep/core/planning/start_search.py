@@ -13,11 +13,11 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from sunkeep.core.planning.dive import fractional
 from sunkeep.core.planning.matrix import Indices
 from sunkeep.core.series import Floats
 
 MAX_NODES = 300
-_WHOLE = 1e-7
 
 Mask = NDArray[np.bool_]
 
@@ -53,7 +53,7 @@ def search(solver: Any, choices: Sequence[Indices], gap: float) -> Found:
         solution = solver.getSolution()
         values = np.array(solution.col_value)
         shares = values[columns]
-        if is_whole(shares):
+        if not len(fractional(shares)):
             best, to_beat, allowed = values, bound - gap, None
             continue
         # A start whose reduced cost alone uses up the margin cannot be in a better schedule.
@@ -63,10 +63,6 @@ def search(solver: Any, choices: Sequence[Indices], gap: float) -> Found:
         allowed = allowed & promising & ~smaller
     solver.changeColsBounds(len(columns), columns, zeros, np.ones(len(columns)))
     return Found(best, proven=False)
-
-
-def is_whole(values: Floats) -> bool:
-    return bool(np.all(np.abs(values - values.round()) <= _WHOLE))
 
 
 def _split(choice_of: NDArray[np.int64], shares: Floats) -> tuple[Mask, Mask]:
