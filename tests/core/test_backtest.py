@@ -73,6 +73,9 @@ def test_figures_of_a_day_worked_out_on_paper():
             "self_sufficiency": 0.75,
             "peak_import_kw": 0.5,
             "battery_cycles": 0.75,
+            "pvscr": 0.5,
+            "elr": 0.25,
+            "wastage": 0.5,
         }
     )
 

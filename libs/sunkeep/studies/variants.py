@@ -113,7 +113,8 @@ def with_wear(home: Home, text: str) -> Variant:
 
 def with_capacity(home: Home, text: str) -> Variant:
     capacity_kwh = _number(text, 0.1, 1000, "the capacity in kWh")
-    return f"{capacity_kwh:g} kWh", home.with_battery(capacity_kwh=capacity_kwh)
+    note = "Energy left at the end earns nothing, so a short period is hard on a large battery."
+    return f"{capacity_kwh:g} kWh", home.with_battery(capacity_kwh=capacity_kwh).noting(note)
 
 
 def with_pv_size(home: Home, text: str) -> Variant:
