@@ -31,11 +31,18 @@ def refine(request: RefineRequest) -> Trajectory:
     # With no binaries, an export price above the import price would buy and sell at once.
     prices = problem.buy / scale, np.minimum(problem.sell, problem.buy) / scale
     lowest = {"soc": min(hardware.soc_min, problem.soc)}
+    # What cannot be of use is fixed at 0, which takes it out of IPOPT's linear systems.
+    import_limited, export_limited = np.isfinite(
+        [hardware.import_limit_kw, hardware.export_limit_kw]
+    )
+    may_spill = hardware.curtailable & (export_limited | (prices[1] < 0))
     highest = {
         "soc": max(hardware.soc_max, problem.soc),
         "bought": hardware.import_limit_kw,
         "sold": hardware.export_limit_kw,
-        "spilled": request.pv_kw * hardware.curtailable,
+        "beyond": np.inf if import_limited else 0.0,
+        "dumped": np.inf if export_limited else 0.0,
+        "spilled": request.pv_kw * may_spill,
     }
     zeros = np.zeros(count)
     found, rules = solve(

@@ -28,7 +28,7 @@ _SOC_ROOM = 1e-5
 def track(request: TrackRequest) -> Trajectory:
     problem, cell, count = request.problem, request.cell, len(request.load_kw)
     hardware, seconds = problem.hardware, float(problem.step_s)
-    start = CellState(problem.soc, request.short_v, request.long_v)
+    start = CellState(float(problem.soc), float(request.short_v), float(request.long_v))
     # The band goes round what the cells can give of the reference, so that a solution exists.
     wanted_kw = np.where(np.abs(request.reference_kw) < _IDLE_KW, 0.0, request.reference_kw)
     reference_kw, states = hold_powers(hardware, cell, start, wanted_kw, seconds)

@@ -20,7 +20,11 @@ _OPTIONS = {
     "max_iter": 300,
     "max_wall_time": 20.0,
     "tol": 1e-6,
-    "mu_strategy": "adaptive",
+    # Start well inside the bounds, and lower the barrier without polishing each stage.
+    "bound_push": 0.1,
+    "bound_frac": 0.1,
+    "mu_init": 0.01,
+    "barrier_tol_factor": 100.0,
     # Both programmes are well scaled chains, so MUMPS's preparations cost more than they save.
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,

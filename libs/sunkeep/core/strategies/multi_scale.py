@@ -22,7 +22,6 @@ from sunkeep.core.site.model import Site
 from sunkeep.core.strategies.base import Situation, Strategy
 from sunkeep.core.strategies.placing import place_jobs
 from sunkeep.core.times import MINUTE_S, SLOT_S
-from sunkeep.errors import RunError
 
 # Live, a plan goes on at the coarse power for a second slot, in case the next plan is late.
 REACH_S = 2 * SLOT_S
@@ -45,8 +44,8 @@ def _fit(site: Site) -> Site:
 def _plan(situation: Situation) -> Plan:
     site, now_s = situation.site, situation.now_s
     cell, baseline = site.cell or Cells().as_cell(), site.control.multi_scale.baseline
-    if situation.soc < lowest_valid_soc(cell):
-        raise RunError("the SOC is below the range in which the cell model holds")
+    # A battery can run down further than the cell model reaches, and still needs a plan.
+    situation = situation._replace(soc=max(situation.soc, lowest_valid_soc(cell)))
     count = site.horizon_s // SLOT_S
     problem = situation.problem(SLOT_S, situation.outlook(SLOT_S, count))
     future = situation.expected(SLOT_S, count)
