@@ -27,6 +27,8 @@ def refine(request: RefineRequest) -> Trajectory:
         hardware.discharge_efficiency,
         (hardware.wear_per_kwh + RELUCTANCE) / scale,
         breach_price(problem) / scale,
+        1 / (hardware.charge_kw or np.inf),
+        1 / (hardware.discharge_kw or np.inf),
     ]
     # With no binaries, an export price above the import price would buy and sell at once.
     prices = problem.buy / scale, np.minimum(problem.sell, problem.buy) / scale
@@ -37,6 +39,8 @@ def refine(request: RefineRequest) -> Trajectory:
     )
     may_spill = hardware.curtailable & (export_limited | (prices[1] < 0))
     highest = {
+        "charge": np.inf if hardware.charge_kw else 0.0,
+        "discharge": np.inf if hardware.discharge_kw else 0.0,
         "soc": max(hardware.soc_max, problem.soc),
         "bought": hardware.import_limit_kw,
         "sold": hardware.export_limit_kw,
@@ -44,21 +48,20 @@ def refine(request: RefineRequest) -> Trajectory:
         "dumped": np.inf if export_limited else 0.0,
         "spilled": request.pv_kw * may_spill,
     }
-    zeros = np.zeros(count)
-    found, rules = solve(
+    net_kw, zeros = request.load_kw - request.pv_kw, np.zeros(2 * count + 1)
+    found = solve(
         _programme,
         count,
         request.cell,
         x0=_stacked({"soc": np.linspace(problem.soc, request.end_soc, count)}, 0.0, count),
-        p=np.concatenate([settings, *prices, request.load_kw - request.pv_kw]),
+        p=np.concatenate([settings, *prices, net_kw]),
         lbx=_stacked(lowest, 0.0, count),
         ubx=_stacked(highest, np.inf, count),
-        lbg=0,
-        ubg=np.r_[zeros, zeros, 0, zeros + hardware.charge_kw, zeros + hardware.discharge_kw],
+        lbg=np.r_[zeros, np.full(count, -np.inf)],
+        ubg=np.r_[zeros, np.ones(count)],
     )
-    charge_kw, discharge_kw = rules[-2 * count :].reshape(2, count)
-    soc = found[2 * count : 3 * count]
-    return Trajectory(discharge_kw - charge_kw, soc)
+    _, _, soc, bought, sold, beyond, spilled, dumped = found[:-2].reshape(len(_BLOCKS), count)
+    return Trajectory(net_kw + spilled - (bought + beyond - sold - dumped), soc)
 
 
 def _stacked(blocks: dict[str, Any], default: float, count: int) -> Any:
@@ -72,10 +75,11 @@ def _programme(count: int, cell: Cell) -> dict[str, Any]:
     blocks = [casadi.SX.sym(name, count) for name in _BLOCKS]
     charge, discharge, soc, bought, sold, beyond, spilled, dumped = blocks
     missed = casadi.SX.sym("missed", 2)
-    settings = casadi.SX.sym("settings", 9)
+    settings = casadi.SX.sym("settings", 11)
     first_soc, end_soc, hours, capacity_kwh, kiloamp_hours, charging, discharging, wear, breach = (
-        casadi.vertsplit(settings)
+        casadi.vertsplit(settings[:9])
     )
+    per_charge_kw, per_discharge_kw = casadi.vertsplit(settings[9:])
     buy, sell, net_kw = (casadi.SX.sym(name, count) for name in ("buy", "sell", "net"))
 
     before = casadi.vertcat(first_soc, soc)[:count]
@@ -94,8 +98,7 @@ def _programme(count: int, cell: Cell) -> dict[str, Any]:
         soc - before - hours * (charge - discharge),
         bought + beyond - sold - dumped - (net_kw + spilled + charge_kw - discharge_kw),
         soc[-1] - end_soc + missed[0] - missed[1],
-        charge_kw,
-        discharge_kw,
+        per_charge_kw * charge_kw + per_discharge_kw * discharge_kw,  # Both power limits.
     )
     # Missing the end SOC costs more than any price, and less than breaking a grid limit.
     cost = hours * casadi.sum1(per_hour) + breach / 2 * capacity_kwh * casadi.sum1(missed)

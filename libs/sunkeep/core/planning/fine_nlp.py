@@ -47,7 +47,7 @@ def track(request: TrackRequest) -> Trajectory:
     soc_range = min(hardware.soc_min, problem.soc), max(hardware.soc_max, problem.soc)
     free, zeros = np.full(count, np.inf), np.zeros(count)
     more_kw, less_kw = highest_kw - balanced_kw, balanced_kw - lowest_kw
-    found, _ = solve(
+    found = solve(
         _programme,
         count,
         cell,

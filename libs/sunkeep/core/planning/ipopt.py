@@ -23,6 +23,7 @@ _OPTIONS = {
     # Start well inside the bounds, and lower the barrier without polishing each stage.
     "bound_push": 0.1,
     "bound_frac": 0.1,
+    "bound_mult_init_val": 0.1,
     "mu_init": 0.01,
     "barrier_tol_factor": 100.0,
     # Both programmes are well scaled chains, so MUMPS's preparations cost more than they save.
@@ -36,8 +37,8 @@ _OPTIONS = {
 _one_at_a_time = threading.Lock()  # IPOPT's linear solver is not thread-safe.
 
 
-def solve(programme: Programme, count: int, cell: Cell, **inputs: Any) -> tuple[Floats, Floats]:
-    """The variables and the constraints' values at the optimum, or `RunError`."""
+def solve(programme: Programme, count: int, cell: Cell, **inputs: Any) -> Floats:
+    """The variables at the optimum, or `RunError`."""
     cell_terms = (cell.capacity_ah, *(tuple(terms.tolist()) for terms in cell[1:]))
     with _one_at_a_time:
         solver = _solver(programme, count, cell_terms)
@@ -45,10 +46,13 @@ def solve(programme: Programme, count: int, cell: Cell, **inputs: Any) -> tuple[
         stats = solver.stats()
     if not stats["success"]:
         raise RunError(f"IPOPT found no solution: {stats['return_status']}")
-    return found["x"].full().ravel(), found["g"].full().ravel()
+    variables: Floats = found["x"].full().ravel()
+    return variables
 
 
 @lru_cache(maxsize=128)
 def _solver(programme: Programme, count: int, cell_terms: Any) -> Any:
     options = {"print_time": False, "calc_lam_p": False, "no_nlp_grad": True, "ipopt": _OPTIONS}
-    return casadi.nlpsol("refiner", "ipopt", programme(count, Cell(*cell_terms)), options)
+    parts = programme(count, Cell(*cell_terms))
+    parts["f"], parts["g"] = casadi.cse([parts["f"], parts["g"]])  # Each curve is worked out once.
+    return casadi.nlpsol("refiner", "ipopt", parts, options)
