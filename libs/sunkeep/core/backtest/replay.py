@@ -11,6 +11,7 @@ from sunkeep.core.backtest.foresight import Truth
 from sunkeep.core.backtest.specialists import LocalSpecialists
 from sunkeep.core.backtest.trace import Trace, add_job_load, blank_trace
 from sunkeep.core.circuit import CellState
+from sunkeep.core.files.history import MAX_STEPS
 from sunkeep.core.forecast.methods import STUDY_METHODS
 from sunkeep.core.forecast.scenarios import LEARNING_S
 from sunkeep.core.jobs import Job, current_jobs
@@ -18,7 +19,7 @@ from sunkeep.core.plan import Plan, fallback_plan
 from sunkeep.core.strategies.base import Situation, Specialists
 from sunkeep.core.strategies.registry import find_strategy, fitted_site, make_plan
 from sunkeep.core.times import floor_to
-from sunkeep.errors import RunError
+from sunkeep.errors import InputError, RunError
 
 BASELINES = ("none", "self-consumption")
 
@@ -47,6 +48,8 @@ def replay(
     notes = [f"{count} of {run.plans} plans failed: {why}." for why, count in run.failures.items()]
     if strategy not in BASELINES and {site.forecast.load, site.forecast.pv} & set(STUDY_METHODS):
         notes.append("its forecast is made from the true future, as a study device.")
+    if run.plan.strategy == strategy and run.plans > run.failures.total():
+        notes += find_strategy(strategy).closing_notes(run.plan)
     return Outcome(run.trace, tuple(run.started), run.plans, tuple(notes))
 
 
@@ -55,6 +58,9 @@ class _Replay:
         self.case, self.site, self.strategy, self.ask = case, case.site, strategy, ask
         self.replan_s = find_strategy(strategy).replan_s(case.site)
         step_s = math.gcd(case.step_s, find_strategy(strategy).finest_step_s(case.site))
+        if (case.end_s - case.start_s) // step_s > MAX_STEPS:
+            message = f"'{strategy}' acts every {step_s} s, and a replay has {MAX_STEPS:,} steps at"
+            raise InputError(f"{message} most. Choose a shorter period with --from and --to.")
         self.trace = blank_trace(case.measured(step_s))
         self.learned = case.history.resampled(case.site.slot_s)
         self.state = CellState(case.site.battery.soc_initial)

@@ -101,12 +101,14 @@ class Strategy(NamedTuple):
 
     `replan_s` is the time from one plan to the next. `step_s` is the time between its actions,
     where that is shorter. `fit` gives the site as the strategy runs it, or raises `InputError`.
+    `closing_notes` says what a backtest should report, given the last plan.
     """
 
     plan: Callable[[Situation], Plan]
     replan_s: Callable[[Site], int] = lambda site: site.slot_s
     step_s: Callable[[Site], int] = lambda site: site.slot_s
     fit: Callable[[Site], Site] = lambda site: site
+    closing_notes: Callable[[Plan], tuple[str, ...]] = lambda _: ()
 
     def finest_step_s(self, site: Site) -> int:
         return math.gcd(self.replan_s(site), self.step_s(site))

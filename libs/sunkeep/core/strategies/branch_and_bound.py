@@ -53,4 +53,9 @@ def _totals(last: Plan | None, found: Found) -> Floats:
     return totals
 
 
-STRATEGIES = {NAME: Strategy(_plan, _step_s, _step_s)}
+def _closing_notes(last: Plan) -> tuple[str, ...]:
+    nodes, cut_short = last.memory
+    return (f"searched {nodes:,.0f} nodes; {cut_short:.0f} searches stopped at the limit.",)
+
+
+STRATEGIES = {NAME: Strategy(_plan, _step_s, _step_s, closing_notes=_closing_notes)}
