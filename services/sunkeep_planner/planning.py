@@ -29,6 +29,7 @@ class Inputs(NamedTuple):
     jobs: Sequence[Job]
     changed: bool = False
     last_plan: Plan | None = None
+    peak_kw: float = 0.0
 
 
 class _Services:
@@ -71,6 +72,7 @@ async def plan_site(bus: Bus, inputs: Inputs) -> Plan:
             changed=inputs.changed,
             pv_feed=inputs.feeds.pv_forecast,
             last_plan=inputs.last_plan,
+            peak_kw=inputs.peak_kw,
         )
         return make_plan(site.control.strategy, situation)
 

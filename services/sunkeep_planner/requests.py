@@ -33,6 +33,7 @@ async def make_plan(runtime: Runtime, request: MakePlanRequest) -> PlanReply:
     check_moment("now_s", request.now_s)
     check_soc("soc", request.soc)
     check_jobs(request.jobs)
+    require(0 <= request.peak_kw < np.inf, "peak_kw must be 0 or more.")
     history = request.history or no_history(request.now_s, site.slot_s)
     check_history(history)
     feeds = request.feeds.by_name()
@@ -42,7 +43,9 @@ async def make_plan(runtime: Runtime, request: MakePlanRequest) -> PlanReply:
     for name, feed in feeds.items():
         _check_feed(f"the {name} feed", feed)
     jobs = current_jobs(site, request.jobs, (), request.now_s)
-    inputs = Inputs(site, request.now_s, request.soc, history, request.feeds, jobs)
+    inputs = Inputs(
+        site, request.now_s, request.soc, history, request.feeds, jobs, peak_kw=request.peak_kw
+    )
     return PlanReply(await plan_site(runtime.bus, inputs))
 
 

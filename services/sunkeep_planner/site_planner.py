@@ -5,6 +5,7 @@ import asyncio
 from sunkeep.core.cycle import Reading
 from sunkeep.core.jobs import Job, current_jobs
 from sunkeep.core.learning import Learner, no_history
+from sunkeep.core.peak import PeakMeter
 from sunkeep.core.plan import Plan
 from sunkeep.core.site.model import Site
 from sunkeep.core.strategies.registry import find_strategy
@@ -24,6 +25,7 @@ class SitePlanner:
         self._plan: Plan | None = None
         self._reading: Reading | None = former._reading if former else None
         self._jobs: tuple[Job, ...] = ()
+        self._meter = PeakMeter(site.timezone)
         self._due_s = 0
         self._changed = former is not None
         self._wake = asyncio.Event()
@@ -35,7 +37,9 @@ class SitePlanner:
             self._due_s = 0  # The clock went back.
         self._reading = reading
         if self._learner:
-            self._learner.add(reading.at_s, reading.base_load_kw(self._jobs), reading.pv_kw)
+            load_kw = reading.base_load_kw(self._jobs)
+            self._learner.add(reading.at_s, load_kw, reading.pv_kw, reading.pv_limited)
+            self._meter.read(reading.at_s, reading.grid_kw, reading.imported_kwh)
         if reading.at_s >= self._due_s:
             self._wake.set()
 
@@ -54,6 +58,8 @@ class SitePlanner:
     async def run(self) -> None:
         store, slot_s = self._runtime.store, self._site.slot_s
         self._plan = await store.plans.get(self._key)
+        if self._plan:
+            self._meter.recall(self._plan.made_s, self._plan.peak_kw)
         stored = await store.history.get(self._key) or no_history(0, slot_s)
         learner = self._learner = Learner(stored.resampled(slot_s))
         if self._reading:
@@ -78,7 +84,15 @@ class SitePlanner:
             self._jobs = (await store.jobs.get(self._key) or SiteJobs()).jobs
             jobs = current_jobs(site, self._jobs, self._plan.jobs if self._plan else (), now_s)
             inputs = Inputs(
-                site, now_s, reading.soc, learner.history, feeds, jobs, changed, self._plan
+                site,
+                now_s,
+                reading.soc,
+                learner.history,
+                feeds,
+                jobs,
+                changed,
+                self._plan,
+                self._meter.peak_kw,
             )
             self._plan = await plan_site(self._runtime.bus, inputs)
             await store.plans.put(self._key, self._plan)

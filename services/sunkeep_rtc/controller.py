@@ -4,6 +4,7 @@ import asyncio
 
 from sunkeep.core.cycle import Reading, command_for
 from sunkeep.core.jobs import Job, current_jobs
+from sunkeep.core.peak import PeakMeter
 from sunkeep.core.plan import Plan
 from sunkeep.core.planning.check import check_plan
 from sunkeep.core.site.model import Site
@@ -19,12 +20,14 @@ class Controller:
         self._plan: Plan | None = former._plan if former else None
         self._stored = SiteJobs()
         self._reading: Reading | None = None
+        self._meter = PeakMeter(site.timezone)
         self._on_plan = False
         self._wake = asyncio.Event()
 
     def take_reading(self, reading: Reading) -> None:
         if reading.is_plausible():
             self._reading = reading
+            self._meter.read(reading.at_s, reading.grid_kw, reading.imported_kwh)
             self._wake.set()
 
     def take_jobs(self, stored: SiteJobs) -> None:
@@ -56,9 +59,8 @@ class Controller:
 
     async def _cycle(self, reading: Reading, plan: Plan | None) -> None:
         bus = self._runtime.bus
-        command = command_for(
-            self._site, reading, plan, await self._start_due_jobs(reading.at_s, plan)
-        )
+        jobs = await self._start_due_jobs(reading.at_s, plan)
+        command = command_for(self._site, reading, plan, jobs, self._meter.bought_kwh)
         await bus.publish(COMMAND, self._key, command)
         if self._on_plan and command.plan_made_s is None:
             message = "There is no valid plan, so the battery follows self-consumption."

@@ -65,6 +65,7 @@ def test_figures_of_a_day_worked_out_on_paper():
         {
             "bill": 1 + 6 * 0.3 - 12 * 0.1,
             "bill_per_day": 1.6,
+            "peak_charge": 0,
             "wear_cost": 18 * 0.02,
             "import_kwh": 6,
             "export_kwh": 12,

@@ -34,7 +34,7 @@ def test_the_dp_is_within_its_grid_step_of_the_lp(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_dp_equals_the_lp_where_every_quantity_is_on_its_grid(seed):
     random = np.random.default_rng(seed)
-    hardware = Hardware(10.0, 2.0, 3.0, 1.0, 1.0, 0.2, 0.8, 0.01, 4.0, 1.5, True)
+    hardware = Hardware(10.0, 2.0, 3.0, 1.0, 1.0, 0.2, 0.8, 0.01, 1.5, True, import_limit_kw=4.0)
     problem = Problem(hardware, 0, 3600, 0.5, *random.uniform(-0.1, 0.5, (2, 24)), 0.2)
     load_kw, pv_kw = random.integers(0, 40, (2, 24)) / 10
     optimum = milp.solve(problem, load_kw, pv_kw).cost

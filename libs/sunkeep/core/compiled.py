@@ -28,10 +28,25 @@ def _digest(module: str) -> str:
     return hashlib.sha256("".join([source, *map(_digest, imported)]).encode()).hexdigest()[:16]
 
 
+def _compile(function: Function, **options: Any) -> Function:
+    vars(numba.config)["CACHE_DIR"] = str(_CACHE / _digest(function.__module__))
+    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+    return cast(Function, compiler(function))
+
+
 def compiled(function: Function) -> Function:
     """Compile to machine code that runs without the interpreter lock."""
-    vars(numba.config)["CACHE_DIR"] = str(_CACHE / _digest(function.__module__))
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compile(function)
+
+
+def vectorised(function: Function) -> Function:
+    """As `compiled`, with sums free to be reordered. No value in it may be NaN."""
+    return _compile(function, fastmath={"nnan", "nsz", "contract", "reassoc", "arcp"})
+
+
+def inlined(function: Function) -> Function:
+    """As `compiled`, but made part of each compiled caller: for the innermost loops."""
+    return _compile(function, inline="always")
 
 
 def portable(function: Function) -> Function:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from sunkeep.core.jobs import Job
 from sunkeep.core.plan import Mode, Plan, Slot, fallback_plan
-from sunkeep.core.realtime import decide
+from sunkeep.core.realtime import decide, guard_peak
 from sunkeep.core.site.model import Site
 
 SHORTEST_COMMAND_S = 30
 COMMAND_CYCLES = 3
+PROBE_KW = 0.2
 
 
 class Reading(NamedTuple):
@@ -20,6 +21,8 @@ class Reading(NamedTuple):
     battery_kw: float
     soc: float
     switched_on: tuple[str, ...] = ()
+    pv_limited: bool = False
+    imported_kwh: float | None = None
 
     @property
     def load_kw(self) -> float:
@@ -51,7 +54,10 @@ class Command(NamedTuple):
     plan_made_s: int | None = None
 
 
-def command_for(site: Site, reading: Reading, plan: Plan | None, jobs: Sequence[Job]) -> Command:
+def command_for(
+    site: Site, reading: Reading, plan: Plan | None, jobs: Sequence[Job], bought_kwh: float = 0.0
+) -> Command:
+    """`bought_kwh` is the import so far in the running quarter-hour."""
     now_s, interval_s = reading.at_s, site.control.interval_s
     valid = plan if plan is not None and plan.covers(now_s) else None
     followed = valid or fallback_plan(now_s, interval_s, reading.soc)
@@ -60,11 +66,11 @@ def command_for(site: Site, reading: Reading, plan: Plan | None, jobs: Sequence[
     # A run that starts with this command is not in the reading yet, and must not trip the fuse.
     starting_kw = sum(j.power_at(now_s) for j in running if j.appliance not in reading.switched_on)
     window = decide(
-        site.hardware,
+        guard_peak(site.hardware, followed.peak_limit_kw, now_s, bought_kwh),
         _slot_to_follow(followed, slot, interval_s),
         float(reading.soc),
         float(reading.load_kw + starting_kw),
-        float(reading.pv_kw),
+        _available_pv_kw(site, reading),
         float(interval_s),
         float(followed.step_s - into_s),
     )
@@ -75,6 +81,18 @@ def command_for(site: Site, reading: Reading, plan: Plan | None, jobs: Sequence[
         runs=tuple(Run(job.appliance, job.id) for job in running),
         plan_made_s=None if valid is None else valid.made_s,
     )
+
+
+def _available_pv_kw(site: Site, reading: Reading) -> float:
+    """While a limit holds the PV back, assume a little more, so that the battery takes it up."""
+    hardware = site.hardware
+    at_export_limit = (
+        reading.pv_limited and reading.grid_kw < PROBE_KW / 4 - hardware.export_limit_kw
+    )
+    at_inverter_limit = (
+        reading.pv_kw + reading.battery_kw > hardware.inverter_limit_kw - PROBE_KW / 4
+    )
+    return float(reading.pv_kw + PROBE_KW * (at_export_limit or at_inverter_limit))
 
 
 def _slot_to_follow(plan: Plan, number: int, interval_s: int) -> Slot:

@@ -1,5 +1,6 @@
 """A plan: for each slot, what the real-time rule is to follow, and what is expected to happen."""
 
+import math
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ class Mode(IntEnum):
 
 # The levels are SOC at the slot's end. `battery_kw` and `soc` are expected for the forecast
 # `load_kw` and `pv_kw`; in HELD_POWER mode, `battery_kw` is the setpoint.
+# `worth` is that of one more stored kWh at the slot's end, where the strategy knows it, else 0.
 SLOT = np.dtype(
     [
         ("charge_to_soc", "f8"),
@@ -30,6 +32,7 @@ SLOT = np.dtype(
         ("pv_kw", "f8"),
         ("buy", "f8"),
         ("sell", "f8"),
+        ("worth", "f8"),
         ("mode", "i4"),
         ("price_estimated", "?"),
     ],
@@ -49,6 +52,8 @@ class Plan(NamedTuple):
     jobs: tuple[Job, ...] = ()
     notes: tuple[str, ...] = ()
     memory: Floats = np.empty(0)  # What the strategy hands on to its next plan.
+    peak_limit_kw: float = math.inf  # The quarter-hour mean of import that the battery defends.
+    peak_kw: float = 0.0  # The month's highest quarter-hour, when the plan was made.
 
     @property
     def end_s(self) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 
 from sunkeep.core.circuit import Cell, CellState, cell_count, draw
 from sunkeep.core.compiled import compiled
-from sunkeep.core.hardware import Hardware, clip, power_range, soc_change
+from sunkeep.core.hardware import Hardware, clip, power_range, rated_range, soc_change
 from sunkeep.core.series import Floats
 from sunkeep.core.times import HOUR_S
 
@@ -42,15 +42,26 @@ def respond(
     seconds: float,
 ) -> Flows:
     output_kw = min(pv_kw, window.pv_limit_kw) if hardware.curtailable else pv_kw
-    wanted_kw = clip(load_kw - output_kw, window.min_kw, window.max_kw)
+    limit_kw, hours = hardware.inverter_limit_kw, seconds / HOUR_S
+    # A hybrid inverter's PV and battery share its AC limit. What it cannot store, it clips.
+    wanted_kw = clip(min(load_kw, limit_kw) - output_kw, window.min_kw, window.max_kw)
+    wanted_kw = clip(wanted_kw, -limit_kw - output_kw, max(limit_kw - output_kw, 0.0))
     if cell is None:
-        hours = seconds / HOUR_S
         lowest_kw, highest_kw = power_range(hardware, state.soc, hours)
         battery_kw = clip(wanted_kw, lowest_kw, highest_kw)
         state = CellState(state.soc + soc_change(hardware, battery_kw, hours), 0.0, 0.0)
     else:
+        # The cells stop at the ends of the band by themselves, a few seconds at a time.
+        lowest_kw, highest_kw = rated_range(hardware, state.soc, hours)
+        wanted_kw = clip(wanted_kw, lowest_kw, highest_kw)
         battery_kw, state = _run_cells(hardware, cell, state, wanted_kw, seconds)
-    return Flows(battery_kw, pv_kw - output_kw, load_kw - output_kw - battery_kw, state)
+    idle_loss = hardware.standby_kw * hours / hardware.capacity_kwh
+    soc = max(state.soc - idle_loss, min(state.soc, hardware.soc_min))
+    output_kw = min(output_kw, limit_kw - battery_kw)
+    grid_kw = load_kw - output_kw - battery_kw
+    return Flows(
+        battery_kw, pv_kw - output_kw, grid_kw, CellState(soc, state.short_v, state.long_v)
+    )
 
 
 @compiled
@@ -70,18 +81,20 @@ def _run_cells(
     hardware: Hardware, cell: Cell, state: CellState, wanted_kw: float, seconds: float
 ) -> tuple[float, CellState]:
     wanted_kw = clip(wanted_kw, -hardware.charge_kw, hardware.discharge_kw)
-    converter = 1 / hardware.discharge_efficiency if wanted_kw > 0 else hardware.charge_efficiency
-    watts_per_kw = 1000 * converter / cell_count(cell, hardware.capacity_kwh)
+    # The converter's losses come before the cells.
+    cells_kw = -soc_change(hardware, wanted_kw, 1.0) * hardware.capacity_kwh
+    watts_per_kw = 1000 / cell_count(cell, hardware.capacity_kwh)
     steps = math.ceil(seconds / CIRCUIT_STEP_S)
     total_watts = 0.0
     for _ in range(steps):
         watts, state = draw(
             cell,
             state,
-            wanted_kw * watts_per_kw,
+            cells_kw * watts_per_kw,
             seconds / steps,
             hardware.soc_min,
             hardware.soc_max,
         )
         total_watts += watts
-    return total_watts / steps / watts_per_kw, state
+    share = total_watts / steps / watts_per_kw / cells_kw if cells_kw else 1.0
+    return wanted_kw * share, state

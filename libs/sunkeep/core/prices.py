@@ -91,7 +91,7 @@ class PriceBook:
             listed = Intervals(series.start_s, series.end_s, series.values)
         else:
             listed = regular(self._start_s, DAY_S, np.empty(0))
-        return listed._replace(values=listed.values + rate.add)
+        return listed._replace(values=rate.billed(listed.values))
 
     def _grid(self, direction: str, step_s: int) -> _Grid:
         count = (self._end_s - self._start_s) // step_s

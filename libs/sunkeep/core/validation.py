@@ -17,6 +17,10 @@ from sunkeep.errors import InputError
 MAX_SLOTS = 2880
 MAX_JOBS = 200
 _LAST_MOMENT_S = 7_000_000_000  # The year 2191.
+_AMOUNTS = (
+    *("charge_kw", "discharge_kw", "wear_per_kwh", "charge_taper_kw", "discharge_taper_kw"),
+    *("running_loss_kw", "loss_per_kw_squared", "standby_kw"),
+)
 
 
 def require(holds: object, message: str) -> None:
@@ -46,10 +50,12 @@ def check_history(history: History) -> None:
 
 def check_hardware(hardware: Hardware) -> None:
     require(0 < hardware.capacity_kwh < np.inf, "hardware.capacity_kwh must be above 0.")
-    for name in ("charge_kw", "discharge_kw", "wear_per_kwh"):
+    for name in _AMOUNTS:
         require(0 <= getattr(hardware, name) < np.inf, f"hardware.{name} must be 0 or more.")
-    for name in ("import_limit_kw", "export_limit_kw"):
+    for name in ("import_limit_kw", "export_limit_kw", "inverter_limit_kw"):
         require(getattr(hardware, name) >= 0, f"hardware.{name} must be 0 or more.")
+    for name in ("reserve_soc", "charge_taper_soc", "discharge_taper_soc"):
+        check_soc(f"hardware.{name}", getattr(hardware, name))
     for name in ("charge_efficiency", "discharge_efficiency"):
         require(0 < getattr(hardware, name) <= 1, f"hardware.{name} must be above 0, up to 1.")
     require(0 <= hardware.soc_min < hardware.soc_max <= 1, "hardware needs soc_min < soc_max <= 1.")
@@ -66,6 +72,11 @@ def check_problem(problem: Problem, load_kw: Floats, pv_kw: Floats) -> None:
     for name, values in lists.items():
         fits = len(values) == len(load_kw) and np.isfinite(values).all()
         require(fits, f"{name} must have a number for each of the {len(load_kw)} slots.")
+    wished = problem.target_soc
+    fits = len(wished) in (0, len(load_kw)) and ((wished >= 0) & (wished <= 1)).all()
+    require(fits, "problem.target_soc must be empty, or have a fraction for each slot.")
+    for name in ("peak_kw", "peak_price"):
+        require(0 <= getattr(problem, name) < np.inf, f"problem.{name} must be 0 or more.")
     require((pv_kw >= 0).all(), "pv_kw cannot be negative.")
 
 

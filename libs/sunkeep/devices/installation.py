@@ -1,5 +1,6 @@
 """All of a site's devices, read and commanded as one."""
 
+import math
 from collections.abc import Sequence
 
 from sunkeep.core.cycle import Command, Reading
@@ -7,6 +8,8 @@ from sunkeep.core.site.devices import Device
 from sunkeep.devices.link import Link
 from sunkeep.devices.sunspec import SunSpec
 from sunkeep.errors import RunError
+
+_AT_LIMIT_KW = 0.005
 
 
 class _Relay:
@@ -39,6 +42,7 @@ class Installation:
             [SunSpec(self._links[d.host, d.port], d.unit) for d in devices if d.role == role]
             for role in ("meter", "pv", "battery")
         )
+        self._pv_limit_kw = math.inf
         self._relays = {
             d.appliance: _Relay(self._links[d.host, d.port], d) for d in devices if d.appliance
         }
@@ -46,10 +50,14 @@ class Installation:
     async def read(self, now_s: int) -> Reading:
         if not self.meters or len(self.batteries) != 1:
             raise RunError("the site's devices must include a meter and exactly one battery")
+        grid_kw = sum([await meter.meter_kw() for meter in self.meters])
+        pv_kw = sum([await inverter.power_kw() for inverter in self.pv_inverters])
         return Reading(
             at_s=now_s,
-            grid_kw=sum([await meter.meter_kw() for meter in self.meters]),
-            pv_kw=sum([await inverter.power_kw() for inverter in self.pv_inverters]),
+            grid_kw=grid_kw,
+            pv_kw=pv_kw,
+            pv_limited=pv_kw >= self._pv_limit_kw - _AT_LIMIT_KW,
+            imported_kwh=await self.meters[0].imported_kwh() if len(self.meters) == 1 else None,
             battery_kw=await self.batteries[0].power_kw(),
             soc=await self.batteries[0].soc(),
             switched_on=tuple([name for name, relay in self._relays.items() if await relay.read()]),
@@ -60,6 +68,7 @@ class Installation:
             await battery.set_window(command.min_kw, command.max_kw, valid_s)
         for inverter in self.pv_inverters:
             await inverter.limit_output(command.pv_limit_kw / len(self.pv_inverters), valid_s)
+        self._pv_limit_kw = command.pv_limit_kw
         runs = dict(command.runs)
         for appliance, relay in self._relays.items():
             await relay.run(runs.get(appliance))
@@ -70,6 +79,7 @@ class Installation:
             await battery.release_battery()
         for inverter in self.pv_inverters:
             await inverter.release_output()
+        self._pv_limit_kw = math.inf
 
     def close(self) -> None:
         for link in self._links.values():

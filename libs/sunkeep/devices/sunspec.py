@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from sunkeep.devices import sunspec_map as points
 from sunkeep.devices.link import Link, RefusedError
-from sunkeep.devices.sunspec_map import Point, value_of, word_for
+from sunkeep.devices.sunspec_map import Point, counter_of, value_of, word_for
 from sunkeep.errors import RunError
 
 MAX_MODELS = 64
-_WORDS_IN_USE = 33
+_WORDS_IN_USE = 55
 
 
 class SunSpec:
@@ -24,6 +24,13 @@ class SunSpec:
 
     async def meter_kw(self) -> float:
         return await self._value(points.METERS, points.METER_W) / 1000
+
+    async def imported_kwh(self) -> float | None:
+        """The meter's counter, as it was at the last `meter_kw`."""
+        counted_wh = counter_of(
+            points.IMPORTED_WH, await self._settings(await self._first_of(points.METERS))
+        )
+        return counted_wh and counted_wh / 1000
 
     async def available_kw(self) -> float:
         return await self._value([points.STATUS], points.AVAILABLE_W) / 1000

@@ -25,6 +25,7 @@ METERS = (201, 202, 203)
 
 INVERTER_W = Point(14, 15, signed=True)
 METER_W = Point(18, 22, signed=True)
+IMPORTED_WH = Point(46, 54)  # Two registers, high word first.
 RATED_W = Point(3, 4)
 AVAILABLE_W = Point(31, 32)
 
@@ -57,6 +58,14 @@ def value_of(point: Point, words: list[int]) -> float | None:
     if word == point.missing or factor is None:
         return None
     return (_signed(word) if point.signed else word) * factor
+
+
+def counter_of(point: Point, words: list[int]) -> float | None:
+    """A 32-bit counter's value. A counter that reads 0 is not implemented."""
+    if len(words) <= (point.scale or 0):
+        return None
+    count, factor = words[point.offset] << 16 | words[point.offset + 1], _factor(point, words)
+    return count * factor if count and factor else None
 
 
 def word_for(point: Point, words: list[int], value: float) -> int:

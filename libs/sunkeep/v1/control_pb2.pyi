@@ -7,20 +7,24 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Reading(_message.Message):
-    __slots__ = ("at_s", "grid_kw", "pv_kw", "battery_kw", "soc", "switched_on")
+    __slots__ = ("at_s", "grid_kw", "pv_kw", "battery_kw", "soc", "switched_on", "pv_limited", "imported_kwh")
     AT_S_FIELD_NUMBER: _ClassVar[int]
     GRID_KW_FIELD_NUMBER: _ClassVar[int]
     PV_KW_FIELD_NUMBER: _ClassVar[int]
     BATTERY_KW_FIELD_NUMBER: _ClassVar[int]
     SOC_FIELD_NUMBER: _ClassVar[int]
     SWITCHED_ON_FIELD_NUMBER: _ClassVar[int]
+    PV_LIMITED_FIELD_NUMBER: _ClassVar[int]
+    IMPORTED_KWH_FIELD_NUMBER: _ClassVar[int]
     at_s: int
     grid_kw: float
     pv_kw: float
     battery_kw: float
     soc: float
     switched_on: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, at_s: _Optional[int] = ..., grid_kw: _Optional[float] = ..., pv_kw: _Optional[float] = ..., battery_kw: _Optional[float] = ..., soc: _Optional[float] = ..., switched_on: _Optional[_Iterable[str]] = ...) -> None: ...
+    pv_limited: bool
+    imported_kwh: float
+    def __init__(self, at_s: _Optional[int] = ..., grid_kw: _Optional[float] = ..., pv_kw: _Optional[float] = ..., battery_kw: _Optional[float] = ..., soc: _Optional[float] = ..., switched_on: _Optional[_Iterable[str]] = ..., pv_limited: _Optional[bool] = ..., imported_kwh: _Optional[float] = ...) -> None: ...
 
 class Run(_message.Message):
     __slots__ = ("appliance", "job_id")

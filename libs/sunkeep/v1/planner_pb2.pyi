@@ -8,20 +8,22 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class MakePlanRequest(_message.Message):
-    __slots__ = ("site_document", "now_s", "soc", "history", "feeds", "jobs")
+    __slots__ = ("site_document", "now_s", "soc", "history", "feeds", "jobs", "peak_kw")
     SITE_DOCUMENT_FIELD_NUMBER: _ClassVar[int]
     NOW_S_FIELD_NUMBER: _ClassVar[int]
     SOC_FIELD_NUMBER: _ClassVar[int]
     HISTORY_FIELD_NUMBER: _ClassVar[int]
     FEEDS_FIELD_NUMBER: _ClassVar[int]
     JOBS_FIELD_NUMBER: _ClassVar[int]
+    PEAK_KW_FIELD_NUMBER: _ClassVar[int]
     site_document: str
     now_s: int
     soc: float
     history: _types_pb2.History
     feeds: _types_pb2.SiteFeeds
     jobs: _containers.RepeatedCompositeFieldContainer[_types_pb2.Job]
-    def __init__(self, site_document: _Optional[str] = ..., now_s: _Optional[int] = ..., soc: _Optional[float] = ..., history: _Optional[_Union[_types_pb2.History, _Mapping]] = ..., feeds: _Optional[_Union[_types_pb2.SiteFeeds, _Mapping]] = ..., jobs: _Optional[_Iterable[_Union[_types_pb2.Job, _Mapping]]] = ...) -> None: ...
+    peak_kw: float
+    def __init__(self, site_document: _Optional[str] = ..., now_s: _Optional[int] = ..., soc: _Optional[float] = ..., history: _Optional[_Union[_types_pb2.History, _Mapping]] = ..., feeds: _Optional[_Union[_types_pb2.SiteFeeds, _Mapping]] = ..., jobs: _Optional[_Iterable[_Union[_types_pb2.Job, _Mapping]]] = ..., peak_kw: _Optional[float] = ...) -> None: ...
 
 class MakePlanResponse(_message.Message):
     __slots__ = ("plan",)

@@ -53,7 +53,7 @@ class SiteFeeds(_message.Message):
     def __init__(self, import_prices: _Optional[_Union[Feed, _Mapping]] = ..., export_prices: _Optional[_Union[Feed, _Mapping]] = ..., pv_forecast: _Optional[_Union[Feed, _Mapping]] = ...) -> None: ...
 
 class Hardware(_message.Message):
-    __slots__ = ("capacity_kwh", "charge_kw", "discharge_kw", "charge_efficiency", "discharge_efficiency", "soc_min", "soc_max", "wear_per_kwh", "import_limit_kw", "export_limit_kw", "curtailable")
+    __slots__ = ("capacity_kwh", "charge_kw", "discharge_kw", "charge_efficiency", "discharge_efficiency", "soc_min", "soc_max", "wear_per_kwh", "import_limit_kw", "export_limit_kw", "curtailable", "reserve_soc", "inverter_limit_kw", "grid_charging", "grid_discharging", "charge_taper_soc", "charge_taper_kw", "discharge_taper_soc", "discharge_taper_kw", "running_loss_kw", "loss_per_kw_squared", "standby_kw")
     CAPACITY_KWH_FIELD_NUMBER: _ClassVar[int]
     CHARGE_KW_FIELD_NUMBER: _ClassVar[int]
     DISCHARGE_KW_FIELD_NUMBER: _ClassVar[int]
@@ -65,6 +65,17 @@ class Hardware(_message.Message):
     IMPORT_LIMIT_KW_FIELD_NUMBER: _ClassVar[int]
     EXPORT_LIMIT_KW_FIELD_NUMBER: _ClassVar[int]
     CURTAILABLE_FIELD_NUMBER: _ClassVar[int]
+    RESERVE_SOC_FIELD_NUMBER: _ClassVar[int]
+    INVERTER_LIMIT_KW_FIELD_NUMBER: _ClassVar[int]
+    GRID_CHARGING_FIELD_NUMBER: _ClassVar[int]
+    GRID_DISCHARGING_FIELD_NUMBER: _ClassVar[int]
+    CHARGE_TAPER_SOC_FIELD_NUMBER: _ClassVar[int]
+    CHARGE_TAPER_KW_FIELD_NUMBER: _ClassVar[int]
+    DISCHARGE_TAPER_SOC_FIELD_NUMBER: _ClassVar[int]
+    DISCHARGE_TAPER_KW_FIELD_NUMBER: _ClassVar[int]
+    RUNNING_LOSS_KW_FIELD_NUMBER: _ClassVar[int]
+    LOSS_PER_KW_SQUARED_FIELD_NUMBER: _ClassVar[int]
+    STANDBY_KW_FIELD_NUMBER: _ClassVar[int]
     capacity_kwh: float
     charge_kw: float
     discharge_kw: float
@@ -76,10 +87,21 @@ class Hardware(_message.Message):
     import_limit_kw: float
     export_limit_kw: float
     curtailable: bool
-    def __init__(self, capacity_kwh: _Optional[float] = ..., charge_kw: _Optional[float] = ..., discharge_kw: _Optional[float] = ..., charge_efficiency: _Optional[float] = ..., discharge_efficiency: _Optional[float] = ..., soc_min: _Optional[float] = ..., soc_max: _Optional[float] = ..., wear_per_kwh: _Optional[float] = ..., import_limit_kw: _Optional[float] = ..., export_limit_kw: _Optional[float] = ..., curtailable: _Optional[bool] = ...) -> None: ...
+    reserve_soc: float
+    inverter_limit_kw: float
+    grid_charging: bool
+    grid_discharging: bool
+    charge_taper_soc: float
+    charge_taper_kw: float
+    discharge_taper_soc: float
+    discharge_taper_kw: float
+    running_loss_kw: float
+    loss_per_kw_squared: float
+    standby_kw: float
+    def __init__(self, capacity_kwh: _Optional[float] = ..., charge_kw: _Optional[float] = ..., discharge_kw: _Optional[float] = ..., charge_efficiency: _Optional[float] = ..., discharge_efficiency: _Optional[float] = ..., soc_min: _Optional[float] = ..., soc_max: _Optional[float] = ..., wear_per_kwh: _Optional[float] = ..., import_limit_kw: _Optional[float] = ..., export_limit_kw: _Optional[float] = ..., curtailable: _Optional[bool] = ..., reserve_soc: _Optional[float] = ..., inverter_limit_kw: _Optional[float] = ..., grid_charging: _Optional[bool] = ..., grid_discharging: _Optional[bool] = ..., charge_taper_soc: _Optional[float] = ..., charge_taper_kw: _Optional[float] = ..., discharge_taper_soc: _Optional[float] = ..., discharge_taper_kw: _Optional[float] = ..., running_loss_kw: _Optional[float] = ..., loss_per_kw_squared: _Optional[float] = ..., standby_kw: _Optional[float] = ...) -> None: ...
 
 class Problem(_message.Message):
-    __slots__ = ("hardware", "start_s", "step_s", "soc", "buy", "sell", "end_value")
+    __slots__ = ("hardware", "start_s", "step_s", "soc", "buy", "sell", "end_value", "target_soc", "peak_kw", "peak_price")
     HARDWARE_FIELD_NUMBER: _ClassVar[int]
     START_S_FIELD_NUMBER: _ClassVar[int]
     STEP_S_FIELD_NUMBER: _ClassVar[int]
@@ -87,6 +109,9 @@ class Problem(_message.Message):
     BUY_FIELD_NUMBER: _ClassVar[int]
     SELL_FIELD_NUMBER: _ClassVar[int]
     END_VALUE_FIELD_NUMBER: _ClassVar[int]
+    TARGET_SOC_FIELD_NUMBER: _ClassVar[int]
+    PEAK_KW_FIELD_NUMBER: _ClassVar[int]
+    PEAK_PRICE_FIELD_NUMBER: _ClassVar[int]
     hardware: Hardware
     start_s: int
     step_s: int
@@ -94,7 +119,10 @@ class Problem(_message.Message):
     buy: _containers.RepeatedScalarFieldContainer[float]
     sell: _containers.RepeatedScalarFieldContainer[float]
     end_value: float
-    def __init__(self, hardware: _Optional[_Union[Hardware, _Mapping]] = ..., start_s: _Optional[int] = ..., step_s: _Optional[int] = ..., soc: _Optional[float] = ..., buy: _Optional[_Iterable[float]] = ..., sell: _Optional[_Iterable[float]] = ..., end_value: _Optional[float] = ...) -> None: ...
+    target_soc: _containers.RepeatedScalarFieldContainer[float]
+    peak_kw: float
+    peak_price: float
+    def __init__(self, hardware: _Optional[_Union[Hardware, _Mapping]] = ..., start_s: _Optional[int] = ..., step_s: _Optional[int] = ..., soc: _Optional[float] = ..., buy: _Optional[_Iterable[float]] = ..., sell: _Optional[_Iterable[float]] = ..., end_value: _Optional[float] = ..., target_soc: _Optional[_Iterable[float]] = ..., peak_kw: _Optional[float] = ..., peak_price: _Optional[float] = ...) -> None: ...
 
 class Job(_message.Message):
     __slots__ = ("id", "appliance", "earliest_s", "deadline_s", "step_s", "power_kw", "start_s", "started")
@@ -117,7 +145,7 @@ class Job(_message.Message):
     def __init__(self, id: _Optional[str] = ..., appliance: _Optional[str] = ..., earliest_s: _Optional[int] = ..., deadline_s: _Optional[int] = ..., step_s: _Optional[int] = ..., power_kw: _Optional[_Iterable[float]] = ..., start_s: _Optional[int] = ..., started: _Optional[bool] = ...) -> None: ...
 
 class PlanSlot(_message.Message):
-    __slots__ = ("charge_to_soc", "cover_to_soc", "store_to_soc", "sell_to_soc", "battery_kw", "soc", "load_kw", "pv_kw", "buy", "sell", "mode", "price_estimated")
+    __slots__ = ("charge_to_soc", "cover_to_soc", "store_to_soc", "sell_to_soc", "battery_kw", "soc", "load_kw", "pv_kw", "buy", "sell", "mode", "price_estimated", "worth")
     CHARGE_TO_SOC_FIELD_NUMBER: _ClassVar[int]
     COVER_TO_SOC_FIELD_NUMBER: _ClassVar[int]
     STORE_TO_SOC_FIELD_NUMBER: _ClassVar[int]
@@ -130,6 +158,7 @@ class PlanSlot(_message.Message):
     SELL_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
     PRICE_ESTIMATED_FIELD_NUMBER: _ClassVar[int]
+    WORTH_FIELD_NUMBER: _ClassVar[int]
     charge_to_soc: float
     cover_to_soc: float
     store_to_soc: float
@@ -142,10 +171,11 @@ class PlanSlot(_message.Message):
     sell: float
     mode: Mode
     price_estimated: bool
-    def __init__(self, charge_to_soc: _Optional[float] = ..., cover_to_soc: _Optional[float] = ..., store_to_soc: _Optional[float] = ..., sell_to_soc: _Optional[float] = ..., battery_kw: _Optional[float] = ..., soc: _Optional[float] = ..., load_kw: _Optional[float] = ..., pv_kw: _Optional[float] = ..., buy: _Optional[float] = ..., sell: _Optional[float] = ..., mode: _Optional[_Union[Mode, str]] = ..., price_estimated: _Optional[bool] = ...) -> None: ...
+    worth: float
+    def __init__(self, charge_to_soc: _Optional[float] = ..., cover_to_soc: _Optional[float] = ..., store_to_soc: _Optional[float] = ..., sell_to_soc: _Optional[float] = ..., battery_kw: _Optional[float] = ..., soc: _Optional[float] = ..., load_kw: _Optional[float] = ..., pv_kw: _Optional[float] = ..., buy: _Optional[float] = ..., sell: _Optional[float] = ..., mode: _Optional[_Union[Mode, str]] = ..., price_estimated: _Optional[bool] = ..., worth: _Optional[float] = ...) -> None: ...
 
 class Plan(_message.Message):
-    __slots__ = ("made_s", "start_s", "step_s", "soc", "slots", "strategy", "jobs", "notes", "memory")
+    __slots__ = ("made_s", "start_s", "step_s", "soc", "slots", "strategy", "jobs", "notes", "memory", "peak_limit_kw", "peak_kw")
     MADE_S_FIELD_NUMBER: _ClassVar[int]
     START_S_FIELD_NUMBER: _ClassVar[int]
     STEP_S_FIELD_NUMBER: _ClassVar[int]
@@ -155,6 +185,8 @@ class Plan(_message.Message):
     JOBS_FIELD_NUMBER: _ClassVar[int]
     NOTES_FIELD_NUMBER: _ClassVar[int]
     MEMORY_FIELD_NUMBER: _ClassVar[int]
+    PEAK_LIMIT_KW_FIELD_NUMBER: _ClassVar[int]
+    PEAK_KW_FIELD_NUMBER: _ClassVar[int]
     made_s: int
     start_s: int
     step_s: int
@@ -164,4 +196,6 @@ class Plan(_message.Message):
     jobs: _containers.RepeatedCompositeFieldContainer[Job]
     notes: _containers.RepeatedScalarFieldContainer[str]
     memory: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, made_s: _Optional[int] = ..., start_s: _Optional[int] = ..., step_s: _Optional[int] = ..., soc: _Optional[float] = ..., slots: _Optional[_Iterable[_Union[PlanSlot, _Mapping]]] = ..., strategy: _Optional[str] = ..., jobs: _Optional[_Iterable[_Union[Job, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ..., memory: _Optional[_Iterable[float]] = ...) -> None: ...
+    peak_limit_kw: float
+    peak_kw: float
+    def __init__(self, made_s: _Optional[int] = ..., start_s: _Optional[int] = ..., step_s: _Optional[int] = ..., soc: _Optional[float] = ..., slots: _Optional[_Iterable[_Union[PlanSlot, _Mapping]]] = ..., strategy: _Optional[str] = ..., jobs: _Optional[_Iterable[_Union[Job, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ..., memory: _Optional[_Iterable[float]] = ..., peak_limit_kw: _Optional[float] = ..., peak_kw: _Optional[float] = ...) -> None: ...

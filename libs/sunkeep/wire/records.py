@@ -51,6 +51,7 @@ class MakePlanRequest(NamedTuple):
     history: History | None = None
     feeds: SiteFeeds = SiteFeeds()
     jobs: tuple[Job, ...] = ()
+    peak_kw: float = 0.0
 
 
 class GetPlanRequest(NamedTuple):

@@ -72,7 +72,7 @@ def make_case(
         start_s,
         end_s,
         prices.resolution_s(),
-        *_appliance_steps_s(site),
+        *_clock_steps_s(site),
     )
     # Planning more often than anything changes would only repeat the plan.
     slot_s = max(site.slot_s, steady_s if steady_s % SLOT_S == 0 else SLOT_S)
@@ -85,8 +85,9 @@ def make_case(
     return case
 
 
-def _appliance_steps_s(site: Site) -> list[int]:
-    steps_s = []
+def _clock_steps_s(site: Site) -> list[int]:
+    """The times and lengths in the site file that a replay has to meet exactly."""
+    steps_s = [target.by for target in site.battery.targets]
     for appliance in site.appliances:
         for run in appliance.runs:
             deadline_s = run.deadline_clock_s(appliance.duration_s)

@@ -1,20 +1,23 @@
 """The bill and the other figures of a trace."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from sunkeep.core.backtest.case import Case
 from sunkeep.core.backtest.trace import Trace
+from sunkeep.core.peak import highest_quarter_kw, month_end_s
 from sunkeep.core.series import Floats
 from sunkeep.core.times import DAY_S, HOUR_S, local
 
 
 class Figures(NamedTuple):
-    """The bill holds energy and the standing charge. Wear is a cost beside it."""
+    """The bill holds energy, the standing charge and the peak charge. Wear is a cost beside it."""
 
     bill: float
     bill_per_day: float
+    peak_charge: float
     wear_cost: float
     import_kwh: float
     export_kwh: float
@@ -29,10 +32,24 @@ class Figures(NamedTuple):
 
 
 def step_costs(case: Case, trace: Trace) -> Floats:
-    """What the grid's energy cost in each step."""
+    """What the grid's energy cost in each step. A month's peak charge is on its first step."""
     grid = trace.start_s, trace.step_s, len(trace.grid_kw)
     buy, sell = case.prices.actual("import", *grid), case.prices.actual("export", *grid)
-    return np.where(trace.grid_kw > 0, buy, sell) * trace.grid_kw * trace.step_s / HOUR_S
+    costs = np.where(trace.grid_kw > 0, buy, sell) * trace.grid_kw * trace.step_s / HOUR_S
+    for first, charge in peak_charges(case, trace):
+        costs[first] += charge
+    return costs
+
+
+def peak_charges(case: Case, trace: Trace) -> Iterator[tuple[int, float]]:
+    """Each month's first row, and its charge. A part of a month pays in full."""
+    charge, first = case.site.tariff.peak_charge, 0
+    while charge and first < len(trace.grid_kw):
+        start_s = trace.start_s + first * trace.step_s
+        last = -((trace.start_s - month_end_s(start_s, case.site.timezone)) // trace.step_s)
+        peak_kw = highest_quarter_kw(start_s, trace.step_s, trace.grid_kw[first:last])
+        yield first, charge.price_per_kw * max(peak_kw - charge.above_kw, 0.0)
+        first = last
 
 
 def calendar_days(case: Case) -> float:
@@ -58,6 +75,7 @@ def figures(case: Case, trace: Trace) -> Figures:
     return Figures(
         bill=bill,
         bill_per_day=bill / days,
+        peak_charge=sum(charge for _, charge in peak_charges(case, trace)),
         wear_cost=battery.wear_per_kwh * kwh(np.abs(trace.battery_kw)),
         import_kwh=kwh(trace.grid_kw),
         export_kwh=export_kwh,

@@ -1,5 +1,7 @@
 """`perfect`: the lowest bill that anyone could reach by knowing the whole period in advance."""
 
+import math
+
 import numpy as np
 
 from sunkeep.core.backtest.case import Case
@@ -9,52 +11,64 @@ from sunkeep.core.backtest.specialists import LocalSpecialists
 from sunkeep.core.backtest.trace import Trace, add_job_load, blank_trace
 from sunkeep.core.circuit import CellState
 from sunkeep.core.forecast.scenarios import certain
+from sunkeep.core.hardware import has_curves
 from sunkeep.core.jobs import Job, routine_jobs
-from sunkeep.core.plan import Slots
+from sunkeep.core.peak import month_end_s
+from sunkeep.core.plan import Plan
+from sunkeep.core.planning.peak_limit import best_limit_kw, limited
 from sunkeep.core.planning.problem import Problem
 from sunkeep.core.planning.schedule_request import ScheduleRequest
 from sunkeep.core.planning.value import plan_levels
 from sunkeep.core.series import regular
-from sunkeep.core.times import DAY_S, SLOT_S
+from sunkeep.core.targets import target_socs
+from sunkeep.core.times import DAY_S, SLOT_S, ceil_to
 
-_APPROXIMATE = (
-    "with appliances or a cell model this is a very good plan with foresight, not a bound."
-)
+LOOK_PAST_MONTH_S = 2 * DAY_S
+_APPROXIMATE = "on this site it is a very good plan with foresight, not a strict bound."
 
 
 def replay_perfect(case: Case) -> Outcome:
     site, trace = case.site, blank_trace(case.measured(case.step_s))
     jobs = _place_jobs(case, trace) if site.appliances else ()
-    state = CellState(site.battery.soc_initial)
-    slots = _best_slots(case, trace)
-    follow(
-        site.hardware,
-        site.cell,
-        slots,
-        case.start_s,
-        case.step_s,
-        trace,
-        case.start_s,
-        case.end_s,
-        state,
-    )
-    return Outcome(trace, jobs, 1, (_APPROXIMATE,) if jobs or site.cell else ())
+    state, start_s = CellState(site.battery.soc_initial), case.start_s
+    while start_s < case.end_s:
+        # Each month has a peak of its own. Without a peak charge, one plan covers the whole period.
+        end_s = case.end_s
+        if site.tariff.peak_charge:
+            end_s = min(ceil_to(month_end_s(start_s, site.timezone), case.step_s), end_s)
+        plan = _best_plan(case, trace, start_s, end_s, state.soc)
+        state, start_s = follow(site, plan, trace, start_s, end_s, state), end_s
+    exact = not (jobs or site.cell or has_curves(site.hardware) or site.tariff.peak_charge)
+    return Outcome(trace, jobs, 1, () if exact else (_APPROXIMATE,))
 
 
 def _problem(case: Case, start_s: int, step_s: int, count: int, soc: float) -> Problem:
+    site, charge = case.site, case.site.tariff.peak_charge
     buy, sell = (case.prices.actual(way, start_s, step_s, count) for way in ("import", "export"))
-    return Problem(case.site.hardware, start_s, step_s, soc, buy, sell)
+    wished = target_socs(site, start_s, step_s, count)
+    peak = (charge.above_kw, charge.price_per_kw) if charge else (0.0, 0.0)
+    return Problem(site.hardware, start_s, step_s, soc, buy, sell, 0.0, wished, *peak)
 
 
-def _best_slots(case: Case, trace: Trace) -> Slots:
-    count = len(trace.soc)
-    problem = _problem(case, case.start_s, case.step_s, count, case.site.battery.soc_initial)
-    return plan_levels(problem, certain(trace.load_kw, trace.pv_kw), count)
+def _best_plan(case: Case, trace: Trace, start_s: int, end_s: int, soc: float) -> Plan:
+    first, step_s = (start_s - case.start_s) // case.step_s, case.step_s
+    count = (end_s - start_s) // step_s
+    seen = slice(first, first + count + LOOK_PAST_MONTH_S // step_s)
+    load_kw, pv_kw = trace.load_kw[seen], trace.pv_kw[seen]
+    problem, limit_kw = _problem(case, start_s, step_s, len(load_kw), soc), math.inf
+    if problem.peak_price:
+        month = _problem(case, start_s, step_s, count, soc)
+        limit_kw = best_limit_kw(month, load_kw[:count], pv_kw[:count])
+    slots = plan_levels(limited(problem, limit_kw), certain(load_kw, pv_kw), count)
+    return Plan(start_s, start_s, step_s, soc, slots, peak_limit_kw=limit_kw)
 
 
 def _place_jobs(case: Case, trace: Trace) -> tuple[Job, ...]:
     """Schedule a day's runs at a time, looking three days ahead, and add them to the load."""
-    soc = np.r_[case.site.battery.soc_initial, _best_slots(case, trace)["soc"]]
+    first_soc = case.site.battery.soc_initial
+    soc = np.r_[
+        first_soc, _best_plan(case, trace, case.start_s, case.end_s, first_soc).slots["soc"]
+    ]
     placed: dict[str, Job] = {}
     for day_s in range(case.start_s, case.end_s, DAY_S):
         count = max(min(3 * DAY_S, case.end_s - day_s) // SLOT_S, 1)

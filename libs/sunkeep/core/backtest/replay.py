@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from sunkeep.core.backtest.case import Case
-from sunkeep.core.backtest.follow import follow
+from sunkeep.core.backtest.follow import follow, hide_curtailed
 from sunkeep.core.backtest.foresight import Truth
 from sunkeep.core.backtest.specialists import LocalSpecialists
 from sunkeep.core.backtest.trace import Trace, add_job_load, blank_trace
@@ -15,9 +15,11 @@ from sunkeep.core.files.history import MAX_STEPS
 from sunkeep.core.forecast.methods import STUDY_METHODS
 from sunkeep.core.forecast.scenarios import LEARNING_S
 from sunkeep.core.jobs import Job, current_jobs
+from sunkeep.core.peak import PeakMeter
 from sunkeep.core.plan import Plan, fallback_plan
 from sunkeep.core.strategies.base import Situation, Specialists
 from sunkeep.core.strategies.registry import find_strategy, fitted_site, make_plan
+from sunkeep.core.targets import shortfall_notes
 from sunkeep.core.times import floor_to
 from sunkeep.errors import InputError, RunError
 
@@ -48,6 +50,8 @@ def replay(
     notes = [f"{count} of {run.plans} plans failed: {why}." for why, count in run.failures.items()]
     if strategy not in BASELINES and {site.forecast.load, site.forecast.pv} & set(STUDY_METHODS):
         notes.append("its forecast is made from the true future, as a study device.")
+    if strategy not in BASELINES:
+        notes += shortfall_notes(site, case.start_s, run.trace.step_s, run.trace.soc)
     if run.plan.strategy == strategy and run.plans > run.failures.total():
         notes += find_strategy(strategy).closing_notes(run.plan)
     return Outcome(run.trace, tuple(run.started), run.plans, tuple(notes))
@@ -62,7 +66,9 @@ class _Replay:
             message = f"'{strategy}' acts every {step_s} s, and a replay has {MAX_STEPS:,} steps at"
             raise InputError(f"{message} most. Choose a shorter period with --from and --to.")
         self.trace = blank_trace(case.measured(step_s))
-        self.learned = case.history.resampled(case.site.slot_s)
+        learned = case.history.resampled(case.site.slot_s)
+        self.learned = learned._replace(pv_kw=learned.pv_kw.copy())
+        self.meter = PeakMeter(case.site.timezone)
         self.state = CellState(case.site.battery.soc_initial)
         self.plan = fallback_plan(case.start_s, self.trace.step_s, self.state.soc)
         self.started: list[Job] = []
@@ -78,19 +84,18 @@ class _Replay:
             starts_s = (job.due_s for job in self._start_due_jobs(now_s) if job.due_s > now_s)
             plan = self.plan if self.plan.covers(now_s) else self._fallback(now_s, until_s)
             stop_s = min(until_s, plan.end_s, *starts_s)
-            self.state = follow(
-                self.site.hardware,
-                self.site.cell,
-                plan.slots,
-                plan.start_s,
-                plan.step_s,
-                self.trace,
-                now_s,
-                stop_s,
-                self.state,
-            )
+            self.state = follow(self.site, plan, self.trace, now_s, stop_s, self.state)
+            self._learn(now_s, stop_s)
             now_s = stop_s
         return until_s
+
+    def _learn(self, start_s: int, end_s: int) -> None:
+        trace = self.trace
+        hide_curtailed(self.learned, trace, start_s, end_s)
+        if self.site.tariff.peak_charge:
+            for at_s in range(start_s, end_s, trace.step_s):
+                grid_kw = trace.grid_kw[(at_s - trace.start_s) // trace.step_s]
+                self.meter.add(at_s, at_s + trace.step_s, float(grid_kw))
 
     def _fallback(self, now_s: int, until_s: int) -> Plan:
         return fallback_plan(now_s, until_s - now_s, self.state.soc)
@@ -112,6 +117,7 @@ class _Replay:
             self.ask,
             pv_feed=self.case.series.get("pv"),
             last_plan=self.plan,
+            peak_kw=self.meter.peak_kw,
         )
         self.plans += 1
         try:

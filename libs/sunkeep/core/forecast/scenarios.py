@@ -7,7 +7,8 @@ import numpy as np
 from sunkeep.core.series import Floats, History
 from sunkeep.core.times import DAY_S
 
-LEARNING_S = 35 * DAY_S
+DAYS = 42
+LEARNING_S = (DAYS + 2) * DAY_S
 PAST_DAYS = "past-days"
 
 

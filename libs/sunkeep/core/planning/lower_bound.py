@@ -10,7 +10,7 @@ import numpy as np
 
 from sunkeep.core.compiled import compiled
 from sunkeep.core.planning.actions import limited_to
-from sunkeep.core.planning.curve import step_back
+from sunkeep.core.planning.exact_curve import step_back
 from sunkeep.core.planning.problem import Problem, breach_price, hourly_cost
 from sunkeep.core.planning.stage import MAX_CORNERS, stage_corners
 from sunkeep.core.series import Floats

@@ -1,6 +1,5 @@
 """Solves the Pyomo model of the home. It places appliances and checks the fast planner."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -37,8 +36,7 @@ def solve(
     exact: an optimum of a relaxation that keeps every rule is an optimum of the whole.
     """
     hardware = problem.hardware
-    limited = min(hardware.import_limit_kw, hardware.export_limit_kw) < math.inf
-    home, matrix = _compiled(Shape(len(load_kw), limited))
+    home, matrix = _compiled(milp_model.shape_of(problem))
     most_added_kw = _most_added_kw(options, len(load_kw))
     arrays = matrix.arrays(milp_model.parameters(problem, load_kw, pv_kw, most_added_kw))
     extension = milp_model.extension(len(options))

@@ -32,6 +32,13 @@ class Option(NamedTuple):
     cost: float
 
 
+def shape_of(problem: Problem) -> Shape:
+    hardware = problem.hardware
+    return Shape(
+        len(problem.buy), min(hardware.import_limit_kw, hardware.export_limit_kw) < math.inf
+    )
+
+
 def home(shape: Shape) -> Any:
     model = pyo.ConcreteModel()
     model.slots = pyo.RangeSet(0, shape.slots - 1)

@@ -15,11 +15,11 @@ _NOTICEABLE_KW = 0.02
 
 
 def paced(
-    problem: Problem, slots: Slots, cell: Cell, refine: Callable[[RefineRequest], Trajectory]
+    problem: Problem, slots: Slots, cell: Cell | None, refine: Callable[[RefineRequest], Trajectory]
 ) -> Slots:
     """The slots, with the coming trade spread as the refiner finds best. Its end level stays."""
     count = _slots_to_end_of_trade(slots)
-    if count < 2:
+    if count < 2 or cell is None:
         return slots
     slots = slots.copy()
     ahead = slots[:count]

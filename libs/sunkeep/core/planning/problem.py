@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from sunkeep.core.compiled import compiled
 from sunkeep.core.hardware import Hardware, clip
 from sunkeep.core.realtime import grid_floor_kw
@@ -12,7 +14,11 @@ RELUCTANCE = 1e-6
 
 
 class Problem(NamedTuple):
-    """`end_value` is the worth of each kWh that is still stored after the last slot."""
+    """`end_value` is the worth of each kWh that is still stored after the last slot.
+
+    `target_soc` is empty, or the SOC wished for at each slot's end. Each kWh short of it costs half
+    the breach price. Each kW by which a quarter-hour's import tops `peak_kw` costs `peak_price`.
+    """
 
     hardware: Hardware
     start_s: int
@@ -21,6 +27,9 @@ class Problem(NamedTuple):
     buy: Floats
     sell: Floats
     end_value: float = 0.0
+    target_soc: Floats = np.empty(0)
+    peak_kw: float = 0.0
+    peak_price: float = 0.0
 
 
 @compiled
@@ -44,8 +53,10 @@ def hourly_cost(
 ) -> float:
     """The cost of an hour at this battery power, with PV curtailed where that pays."""
     demand_kw = load_kw - battery_kw
-    floor_kw = grid_floor_kw(hardware, buy, sell, demand_kw, pv_kw)
-    grid_kw = clip(floor_kw, demand_kw - pv_kw, demand_kw)
+    floor_kw = grid_floor_kw(hardware, buy, sell, load_kw, pv_kw, battery_kw)
+    grid_kw = clip(
+        max(floor_kw, load_kw - hardware.inverter_limit_kw), demand_kw - pv_kw, demand_kw
+    )
     beyond_kw = max(grid_kw - hardware.import_limit_kw, -grid_kw - hardware.export_limit_kw, 0.0)
     wear = (hardware.wear_per_kwh + RELUCTANCE) * abs(battery_kw)
     return grid_kw * (buy if grid_kw > 0 else sell) + breach * beyond_kw + wear

@@ -77,18 +77,30 @@ class Site(Section):
     @cached_property
     def hardware(self) -> Hardware:
         battery, grid = self.battery, self.grid
+        charge, discharge = battery.charge_taper, battery.discharge_taper
         return Hardware(
             capacity_kwh=battery.capacity_kwh,
             charge_kw=battery.charge_kw,
             discharge_kw=battery.discharge_kw,
             charge_efficiency=battery.charge_efficiency,
             discharge_efficiency=battery.discharge_efficiency,
-            soc_min=battery.soc_min,
+            soc_min=max(battery.soc_min, battery.reserve_soc),
             soc_max=battery.soc_max,
             wear_per_kwh=battery.wear_per_kwh,
             import_limit_kw=_or_unlimited(grid.import_limit_kw),
             export_limit_kw=_or_unlimited(grid.export_limit_kw),
             curtailable=self.pv.curtailable,
+            reserve_soc=battery.reserve_soc,
+            inverter_limit_kw=_or_unlimited(self.pv.inverter_limit_kw),
+            grid_charging=battery.grid_charging,
+            grid_discharging=battery.grid_discharging,
+            charge_taper_soc=charge.from_soc if charge else 1.0,
+            charge_taper_kw=charge.to_kw if charge else 0.0,
+            discharge_taper_soc=discharge.from_soc if discharge else 0.0,
+            discharge_taper_kw=discharge.to_kw if discharge else 0.0,
+            running_loss_kw=battery.running_loss_kw,
+            loss_per_kw_squared=battery.full_power_loss_kw / (battery.rated_kw**2 or 1),
+            standby_kw=battery.standby_kw,
         )
 
     @cached_property

@@ -17,6 +17,7 @@ class Plane(Section):
 
 class Pv(Section):
     curtailable: bool = False
+    inverter_limit_kw: Kilowatts | None = None
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
     planes: Annotated[tuple[Plane, ...], Field(max_length=12)] = ()

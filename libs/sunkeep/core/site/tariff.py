@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
+from sunkeep.core.series import Floats
 from sunkeep.core.site.fields import (
     MONTHS,
     WEEKDAYS,
     ClockTime,
     Cost,
     DataFile,
+    Fraction,
+    Kilowatts,
     Months,
     Price,
     Section,
@@ -51,7 +54,12 @@ class Rate(Section):
     file: DataFile | None = None
     column: str | None = None
     published_at: ClockTime | None = None
+    multiply: Annotated[float, Field(gt=-1000, lt=1000)] = 1.0
     add: Price = 0.0
+    vat: Fraction = 0.0
+
+    def billed(self, listed: Floats) -> Floats:
+        return (listed * self.multiply + self.add) * (1 + self.vat)
 
     @model_validator(mode="after")
     def _check_form(self) -> Self:
@@ -87,10 +95,18 @@ def _first_span(minutes: NDArray[np.bool_]) -> str:
     return f"from {show_clock(first * MINUTE_S)} to {show_clock((first + length) * MINUTE_S)}"
 
 
+class PeakCharge(Section):
+    """A charge on each kW by which the month's highest quarter-hour of import tops `above_kw`."""
+
+    price_per_kw: Cost
+    above_kw: Kilowatts = 0.0
+
+
 class Tariff(Section):
     buy: Rate = Field(alias="import")
     sell: Rate = Field(default_factory=lambda: Rate(price=0.0), alias="export")
     standing_charge_per_day: Cost = 0.0
+    peak_charge: PeakCharge | None = None
 
     def rates(self) -> dict[str, Rate]:
         return {"import": self.buy, "export": self.sell}

@@ -1,11 +1,17 @@
 """`auto`: levels from the value of stored energy, with appliances placed and trades paced."""
 
+import math
+
+from sunkeep.core.hardware import has_curves
 from sunkeep.core.jobs import job_load_kw
 from sunkeep.core.plan import Plan
 from sunkeep.core.planning.pacing import paced
+from sunkeep.core.planning.peak_limit import limited
 from sunkeep.core.planning.value import plan_levels
 from sunkeep.core.strategies.base import Situation, Strategy
+from sunkeep.core.strategies.peak_shaving import peak_limit_kw
 from sunkeep.core.strategies.placing import place_jobs
+from sunkeep.core.targets import shortfall_notes
 from sunkeep.errors import RunError
 
 
@@ -20,16 +26,23 @@ def _plan(situation: Situation) -> Plan:
         jobs, job_notes = place_jobs(situation, problem, scenarios)
         scenarios = scenarios.plus_load(job_load_kw(jobs, problem.start_s, step_s, horizon))
         notes += job_notes
+    limit_kw = math.inf
+    if problem.peak_price:
+        limit_kw = peak_limit_kw(situation, problem)
+        problem = limited(problem, limit_kw)
+    needs_pacing = site.cell is not None or has_curves(site.hardware)
     slots = plan_levels(
-        problem, scenarios, horizon if site.cell else situation.slots_needed(step_s)
+        problem, scenarios, horizon if needs_pacing else situation.slots_needed(step_s)
     )
     slots["price_estimated"] = outlook.estimated[: len(slots)]
-    if site.cell:
+    if needs_pacing:
         try:
             slots = paced(problem, slots, site.cell, situation.ask.refine)
         except RunError as error:
             notes += (f"Charging is not paced, because the refiner failed: {error}.",)
-    return situation.plan(step_s, slots, jobs, notes)
+    if site.battery.targets:
+        notes += shortfall_notes(site, problem.start_s, step_s, slots["soc"])
+    return situation.plan(step_s, slots, jobs, notes)._replace(peak_limit_kw=limit_kw)
 
 
 STRATEGIES = {"auto": Strategy(_plan)}

@@ -14,9 +14,10 @@ from sunkeep.core.planning.problem import Problem
 from sunkeep.core.planning.refine_request import RefineRequest, TrackRequest, Trajectory
 from sunkeep.core.planning.schedule_request import Schedule, ScheduleRequest
 from sunkeep.core.prices import Outlook, PriceBook
-from sunkeep.core.series import Feed, Floats, History, regular
+from sunkeep.core.series import Feed, Floats, History, Ints, regular
 from sunkeep.core.site.model import Site
-from sunkeep.core.times import floor_to
+from sunkeep.core.targets import target_socs
+from sunkeep.core.times import DAY_S, floor_to
 
 
 class Specialists(Protocol):
@@ -33,7 +34,8 @@ class Situation(NamedTuple):
 
     `history` is in the site's slots and ends by `now_s`. A plan has to reach only to `until_s`,
     which saves a backtest from working out slots that it will never follow. `changed` says that
-    prices, jobs or the site changed since the last plan.
+    prices, jobs or the site changed since the last plan. `peak_kw` is the month's highest
+    quarter-hour of import so far.
     """
 
     site: Site
@@ -47,12 +49,20 @@ class Situation(NamedTuple):
     changed: bool = False
     pv_feed: Feed | None = None
     last_plan: Plan | None = None
+    peak_kw: float = 0.0
 
     def slots_needed(self, step_s: int) -> int:
         return -((floor_to(self.now_s, step_s) - self.until_s) // step_s)
 
     def outlook(self, step_s: int, count: int) -> Outlook:
         return self.prices.outlook(self.now_s, floor_to(self.now_s, step_s), step_s, count)
+
+    def as_the_coming_day(self, starts_s: Ints) -> tuple[Floats, Floats]:
+        """Import and export prices for past slots. Old prices are not kept, so today's stand in."""
+        step_s = self.site.slot_s
+        outlook = self.outlook(step_s, DAY_S // step_s)
+        same_time = (starts_s - floor_to(self.now_s, step_s)) % DAY_S // step_s
+        return outlook.buy[same_time], outlook.sell[same_time]
 
     def forecast(self, count: int, load: str = PAST_DAYS, pv: str = PAST_DAYS) -> Scenarios:
         """Scenarios for `count` slots, by these methods unless the site names others."""
@@ -82,10 +92,19 @@ class Situation(NamedTuple):
 
     def problem(self, step_s: int, outlook: Outlook) -> Problem:
         """Energy left at the horizon is worth a little less than it would cost to buy."""
-        end_value = 0.9 * max(float(outlook.buy.min()), 0.0)
-        start_s = floor_to(self.now_s, step_s)
+        site, start_s = self.site, floor_to(self.now_s, step_s)
+        charge = site.tariff.peak_charge
         return Problem(
-            self.site.hardware, start_s, step_s, self.soc, outlook.buy, outlook.sell, end_value
+            site.hardware,
+            start_s,
+            step_s,
+            self.soc,
+            outlook.buy,
+            outlook.sell,
+            0.9 * max(float(outlook.buy.min()), 0.0),
+            target_socs(site, start_s, step_s, len(outlook.buy)),
+            max(self.peak_kw, charge.above_kw) if charge else 0.0,
+            charge.price_per_kw if charge else 0.0,
         )
 
     def plan(

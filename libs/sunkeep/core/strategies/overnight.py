@@ -32,16 +32,16 @@ def _plan(choose: levels.Chooser, situation: Situation) -> Plan:
 
 
 def _lately(situation: Situation, memory: Floats) -> levels.Lately:
-    """Past slots get the coming day's prices and night, because old prices are not kept."""
+    """Past slots get the coming day's prices and night."""
     site, now_s, step_s = situation.site, situation.now_s, situation.site.slot_s
     per_day, start_s = DAY_S // step_s, floor_to(now_s, step_s)
     past = situation.history.between(int(memory[0]) if len(memory) else 0, now_s)
     known = np.flatnonzero(np.isfinite(past.load_kw + past.pv_kw))
     starts_s = past.start_s + step_s * known
     same_time = (starts_s - start_s) // step_s % per_day
-    slots, outlook = self_consumption_slots(len(known)), situation.outlook(step_s, per_day)
+    slots = self_consumption_slots(len(known))
     slots["load_kw"], slots["pv_kw"] = past.load_kw[known], past.pv_kw[known]
-    slots["buy"], slots["sell"] = outlook.buy[same_time], outlook.sell[same_time]
+    slots["buy"], slots["sell"] = situation.as_the_coming_day(starts_s)
     return levels.Lately(
         hardware=site.hardware,
         step_s=step_s,

@@ -76,6 +76,6 @@ def choose_strategy(site: Site, override: str | None = None) -> str:
 
 def make_plan(name: str, situation: Situation) -> Plan:
     """A checked plan, or `RunError`."""
-    plan = find_strategy(name).plan(situation)._replace(strategy=name)
+    plan = find_strategy(name).plan(situation)._replace(strategy=name, peak_kw=situation.peak_kw)
     check_plan(plan, situation.site.hardware)
     return plan

@@ -6,7 +6,7 @@ from sunkeep.core.circuit import CellState
 from sunkeep.core.plant import Flows, Window, respond
 from sunkeep.core.series import History
 from sunkeep.core.site.model import Site
-from sunkeep.core.times import MINUTE_S
+from sunkeep.core.times import HOUR_S, MINUTE_S
 from sunkeep.devices import sunspec_map as points
 from sunkeep.devices.simulated.registers import Registers
 from sunkeep.devices.sunspec_map import CONTROLS, NAMEPLATE, STATUS, STORAGE
@@ -33,6 +33,7 @@ class Home:
         self.battery.set(STORAGE, points.MOST_CHARGE_W, 1000 * most_kw)
         for rate in (points.CHARGE_PERCENT, points.DISCHARGE_PERCENT):
             self.battery.set(STORAGE, rate, 100, _HUNDREDTHS)
+        self._imported_wh = 1.0
         self._flows: Flows | None = None
 
     def write(self, device: Registers, index: int, words: list[int]) -> bool:
@@ -57,7 +58,9 @@ class Home:
 
     def advance(self) -> None:
         """Let the present step pass."""
-        self.state = self.settle().state
+        flows = self.settle()
+        self.state = flows.state
+        self._imported_wh += 1000 * max(flows.grid_kw, 0) * self._measured.step_s / HOUR_S
         self.now_s += self._measured.step_s
         if (
             0
@@ -89,6 +92,7 @@ class Home:
             self.battery.set(_INVERTER, points.INVERTER_W, 1000 * flows.battery_kw)
             self.battery.set(STORAGE, points.SOC_PERCENT, 100 * self.state.soc, _HUNDREDTHS)
             self.meter.set(_METER, points.METER_W, 1000 * flows.grid_kw)
+            self.meter.set_counter(_METER, points.IMPORTED_WH, round(self._imported_wh))
         return self._flows
 
     def _controls(self, device: Registers) -> set[int]:

@@ -40,5 +40,9 @@ class Registers:
             self.words[self._starts[model] + point.scale] = exponent & 0xFFFF
         self.words[self.index(model, point)] = word_for(point, self._model(model), value)
 
+    def set_counter(self, model: int, point: Point, count: int) -> None:
+        first = self.index(model, point)
+        self.words[first : first + 2] = divmod(count % 2**32, 2**16)
+
     def _model(self, model: int) -> list[int]:
         return self.words[self._starts[model] : self._starts[model] + _LENGTHS[model] + 2]
