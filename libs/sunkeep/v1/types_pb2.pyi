@@ -175,7 +175,7 @@ class PlanSlot(_message.Message):
     def __init__(self, charge_to_soc: _Optional[float] = ..., cover_to_soc: _Optional[float] = ..., store_to_soc: _Optional[float] = ..., sell_to_soc: _Optional[float] = ..., battery_kw: _Optional[float] = ..., soc: _Optional[float] = ..., load_kw: _Optional[float] = ..., pv_kw: _Optional[float] = ..., buy: _Optional[float] = ..., sell: _Optional[float] = ..., mode: _Optional[_Union[Mode, str]] = ..., price_estimated: _Optional[bool] = ..., worth: _Optional[float] = ...) -> None: ...
 
 class Plan(_message.Message):
-    __slots__ = ("made_s", "start_s", "step_s", "soc", "slots", "strategy", "jobs", "notes", "memory", "peak_limit_kw", "peak_kw")
+    __slots__ = ("made_s", "start_s", "step_s", "soc", "slots", "strategy", "jobs", "notes", "memory", "peak_limit_kw", "peak_kw", "reasons")
     MADE_S_FIELD_NUMBER: _ClassVar[int]
     START_S_FIELD_NUMBER: _ClassVar[int]
     STEP_S_FIELD_NUMBER: _ClassVar[int]
@@ -187,6 +187,7 @@ class Plan(_message.Message):
     MEMORY_FIELD_NUMBER: _ClassVar[int]
     PEAK_LIMIT_KW_FIELD_NUMBER: _ClassVar[int]
     PEAK_KW_FIELD_NUMBER: _ClassVar[int]
+    REASONS_FIELD_NUMBER: _ClassVar[int]
     made_s: int
     start_s: int
     step_s: int
@@ -198,4 +199,5 @@ class Plan(_message.Message):
     memory: _containers.RepeatedScalarFieldContainer[float]
     peak_limit_kw: float
     peak_kw: float
-    def __init__(self, made_s: _Optional[int] = ..., start_s: _Optional[int] = ..., step_s: _Optional[int] = ..., soc: _Optional[float] = ..., slots: _Optional[_Iterable[_Union[PlanSlot, _Mapping]]] = ..., strategy: _Optional[str] = ..., jobs: _Optional[_Iterable[_Union[Job, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ..., memory: _Optional[_Iterable[float]] = ..., peak_limit_kw: _Optional[float] = ..., peak_kw: _Optional[float] = ...) -> None: ...
+    reasons: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, made_s: _Optional[int] = ..., start_s: _Optional[int] = ..., step_s: _Optional[int] = ..., soc: _Optional[float] = ..., slots: _Optional[_Iterable[_Union[PlanSlot, _Mapping]]] = ..., strategy: _Optional[str] = ..., jobs: _Optional[_Iterable[_Union[Job, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ..., memory: _Optional[_Iterable[float]] = ..., peak_limit_kw: _Optional[float] = ..., peak_kw: _Optional[float] = ..., reasons: _Optional[_Iterable[str]] = ...) -> None: ...
