@@ -12,7 +12,7 @@ from sunkeep.core.compiled import compiled
 from sunkeep.core.planning.actions import limited_to
 from sunkeep.core.planning.exact_curve import step_back
 from sunkeep.core.planning.problem import Problem, breach_price, hourly_cost
-from sunkeep.core.planning.stage import MAX_CORNERS, stage_corners
+from sunkeep.core.planning.stage import MAX_CORNERS, envelope_corners
 from sunkeep.core.series import Floats
 from sunkeep.core.times import HOUR_S
 
@@ -42,7 +42,7 @@ def lower_bound(problem: Problem, load_kw: Floats, pv_kw: Floats, powers_kw: Flo
     for step in range(steps - 1, -1, -1):
         limited = limited_to(hardware, powers_kw[step])
         inputs = problem.buy[step], problem.sell[step], breach, load_kw[step], pv_kw[step]
-        corners = stage_corners(limited, *inputs, hours, changes, slopes)
+        corners = envelope_corners(limited, *inputs, hours, changes, slopes)
         cost += hours * hourly_cost(limited, *inputs, limited.discharge_kw)
         cost += capacity_kwh * _to_best_change(
             widths[:pieces], values[:pieces], changes[:corners], slopes
