@@ -10,6 +10,7 @@ from sunkeep.core.plan import Plan
 from sunkeep.core.planning.refine_request import RefineRequest, TrackRequest, Trajectory
 from sunkeep.core.planning.schedule_request import Schedule, ScheduleRequest
 from sunkeep.core.prices import PriceBook
+from sunkeep.core.reasons import explained
 from sunkeep.core.series import History
 from sunkeep.core.site.model import Site
 from sunkeep.core.strategies.base import Situation
@@ -74,6 +75,6 @@ async def plan_site(bus: Bus, inputs: Inputs) -> Plan:
             last_plan=inputs.last_plan,
             peak_kw=inputs.peak_kw,
         )
-        return make_plan(site.control.strategy, situation)
+        return explained(make_plan(site.control.strategy, situation), site)
 
     return await asyncio.to_thread(work)

@@ -53,3 +53,21 @@ def test_readings_become_slot_means_with_gaps_where_none_came():
         learner.add(at_s, load_kw, 0.5)
     assert learner.history.start_s == 900
     assert learner.history.load_kw == pytest.approx([2, np.nan, np.nan, 5], nan_ok=True)
+
+
+def test_scenarios_centre_on_the_weather_and_spread_by_its_past_errors():
+    # On 20 days the weather promised 2 kW at noon, and was 0.5 kW off either way. Now it says 1 kW.
+    noon = np.arange(21 * 24) % 24 == 12
+    told_kw = noon * np.repeat([2.0] * 20 + [1.0], 24)
+    made_kw = noon[:480] * np.repeat([1.5, 2.5, 2.5, 1.5] * 5, 24)
+    past = History(0, 3600, np.ones(480), made_kw)
+    scenarios = forecast(ForecastRequest(past, past.end_s, 24, weather_pv_kw=told_kw))
+    assert scenarios.mean()[1][12] == pytest.approx(1, abs=0.15)
+    assert scenarios.pv_kw[12].std() == pytest.approx(0.5, abs=0.05)
+
+
+def test_recent_days_and_days_of_the_same_kind_count_more():
+    past = History(moment(1), 3600, np.ones(28 * 24), np.zeros(28 * 24))
+    weights = forecast(ForecastRequest(past, moment(29), 24, "Europe/Berlin")).weights
+    sunday, friday, friday_before = weights[[0, 2, 9]]
+    assert friday > friday_before > sunday

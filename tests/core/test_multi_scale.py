@@ -126,7 +126,9 @@ def test_each_baseline_gives_up_its_part_and_costs_more():
         name: evening(name)[0].jobs[0].start_s for name in (None, "asap", "nbs", "asap-nbs")
     }
     assert starts_s["asap"] == starts_s["asap-nbs"] == moment(10, "16:00")
-    assert min(starts_s[None], starts_s["nbs"]) >= moment(10, "19:00")
+    # With the battery scheduled too, the run may begin on what that has left over from the peak.
+    assert starts_s["nbs"] >= moment(10, "19:00")
+    assert starts_s[None] >= moment(10, "18:30")
     cost = {name: evening(name)[1] for name in starts_s}
     assert cost[None] < min(cost["asap"], cost["nbs"])
     assert max(cost["asap"], cost["nbs"]) < cost["asap-nbs"]

@@ -1,37 +1,21 @@
-"""Numba compilation, and where its results are kept between runs."""
+"""Numba compilation. Kernels use loops: array expressions and slice assignment compile slowly."""
 
-import hashlib
-import os
-import re
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.extending import register_jitable
+
+from sunkeep.core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-_PACKAGES = Path(__file__).parents[2]
-_CACHE = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("sunkeep"))
-
-
-@cache
-def _digest(module: str) -> str:
-    """Of a module and all that it imports. Numba would miss a change in another file."""
-    path = _PACKAGES / f"{module.replace('.', '/')}.py"
-    source = path.read_text(encoding="utf-8") if path.is_file() else ""
-    imported = re.findall(r"^from (sunkeep\.core\S+) import", source, re.MULTILINE)
-    return hashlib.sha256("".join([source, *map(_digest, imported)]).encode()).hexdigest()[:16]
-
-
 def _compile(function: Function, **options: Any) -> Function:
-    vars(numba.config)["CACHE_DIR"] = str(_CACHE / _digest(function.__module__))
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
-    return cast(Function, compiler(function))
+    compiler = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    kernel = compiler(function)
+    kernel._cache = KernelCache(function)  # What `cache=True` does, with a cache of our own.
+    return cast(Function, kernel)
 
 
 def compiled(function: Function) -> Function:

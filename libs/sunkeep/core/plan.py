@@ -54,6 +54,7 @@ class Plan(NamedTuple):
     memory: Floats = np.empty(0)  # What the strategy hands on to its next plan.
     peak_limit_kw: float = math.inf  # The quarter-hour mean of import that the battery defends.
     peak_kw: float = 0.0  # The month's highest quarter-hour, when the plan was made.
+    reasons: tuple[str, ...] = ()  # One for each slot, in a plan that a person may read.
 
     @property
     def end_s(self) -> int:

@@ -127,16 +127,28 @@ def _as_known(
     seen: Floats,
     estimated: Bools,
 ) -> bool:
-    """Fill `seen`. An unknown price is the latest known one at that time of day."""
+    """Fill `seen`. Returns False if no price at all is known."""
     for slot in range(len(seen)):
-        for stride in (per_day, 1):
-            source = first + slot
-            while source >= 0 and (known_s[source] > now_s or np.isnan(price[source])):
-                source -= stride
-            if source >= 0:
-                break
-        if source < 0:
+        wanted = first + slot
+        if known_s[wanted] <= now_s and not np.isnan(price[wanted]):
+            seen[slot] = price[wanted]
+            continue
+        seen[slot], estimated[slot] = _estimate(price, known_s, now_s, wanted, per_day), True
+        if np.isnan(seen[slot]):
+            seen[slot] = _estimate(price, known_s, now_s, wanted, 1)
+        if np.isnan(seen[slot]):
             return False
-        seen[slot] = price[source]
-        estimated[slot] |= source != first + slot
     return True
+
+
+@compiled
+def _estimate(price: Floats, known_s: Ints, now_s: int, wanted: int, stride: int) -> float:
+    """The mean of the last 7 known prices, a stride apart. The latest and a week ago count more."""
+    total, weights, found = 0.0, 0.0, 0
+    for source in range(wanted - stride, -1, -stride):
+        if known_s[source] <= now_s and not np.isnan(price[source]):
+            weight = 1 / 7 + (found == 0) + 0.5 * (source == wanted - 7 * stride)
+            total, weights, found = total + weight * price[source], weights + weight, found + 1
+            if found == 7:
+                break
+    return total / weights if found else np.nan

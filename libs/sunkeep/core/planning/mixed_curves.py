@@ -20,8 +20,8 @@ from sunkeep.core.times import HOUR_S
 Singles = NDArray[np.float32]
 
 CELLS = 64
-MIXING_HOURS_BY_DAY = 5.0
-MIXING_HOURS_BY_NIGHT = 2.0
+MIXING_HOURS_BY_DAY = 4.0
+MIXING_HOURS_BY_NIGHT = 0.5
 DAYLIGHT_KW = 0.05
 # Further ahead than this, the slots of an hour that share their prices are taken as one.
 FINE_HOURS = 0.5
@@ -44,9 +44,13 @@ def mixed_curves(
 ) -> Floats:
     """The mean curve at the end of each of the first `count` slots."""
     curves = np.empty((count, CELLS))
-    rows = _last_rows(len(weights), problem.end_value)
-    stepped = np.full(len(weights) * CELLS, problem.end_value, np.float32)
-    mean = np.full(CELLS, problem.end_value, np.float32)
+    rows, stepped = (
+        np.empty(len(weights) * _ROW, np.float32),
+        np.empty(len(weights) * CELLS, np.float32),
+    )
+    mean = np.empty(CELLS, np.float32)
+    _start(rows, stepped, problem.end_value)
+    _mix(stepped, weights, 0.0, rows, mean)
     changes, slopes = np.empty(MAX_CORNERS), np.empty(MAX_CORNERS + 1)
     block_load_kw, block_pv_kw = np.empty(len(weights)), np.empty(len(weights))
     cells_per_soc = CELLS / (hardware.soc_max - hardware.soc_min)
@@ -58,14 +62,17 @@ def mixed_curves(
             _mix(stepped, weights, 0.0, rows, mean)
         first = _block_start(problem, end)
         for slot in range(first, min(end, count)):
-            curves[slot] = mean
+            for cell in range(CELLS):
+                curves[slot, cell] = mean[cell]
         if first == 0:
             return curves
         hours = (end - first) * problem.step_s / HOUR_S
         _block_mean(load_kw, first, end, block_load_kw)
         _block_mean(pv_kw, first, end, block_pv_kw)
         buy, sell = problem.buy[first], problem.sell[first]
+        by_day = False
         for path in range(len(weights)):
+            by_day |= block_pv_kw[path] > DAYLIGHT_KW
             corners = stage_corners(
                 hardware,
                 buy,
@@ -81,19 +88,19 @@ def mixed_curves(
             for corner in range(corners):
                 shift = changes[corner] * cells_per_soc
                 _shift_band(rows, stepped, path, shift, slopes[corner], slopes[corner + 1])
-        by_day = block_pv_kw.max() > DAYLIGHT_KW
         share = 1 - math.exp(-hours / (MIXING_HOURS_BY_DAY if by_day else MIXING_HOURS_BY_NIGHT))
         _mix(stepped, weights, share, rows, mean)
         end = first
 
 
 @vectorised
-def _last_rows(paths: int, end_value: float) -> Singles:
-    rows = np.empty((paths, _ROW), np.float32)
-    rows[:, :_MARGIN] = _ENDLESS
-    rows[:, _MARGIN : _MARGIN + CELLS] = end_value
-    rows[:, _MARGIN + CELLS :] = -_ENDLESS
-    return rows.ravel()
+def _start(rows: Singles, stepped: Singles, end_value: float) -> None:
+    for first in range(0, len(rows), _ROW):
+        for cell in range(np.uint64(_MARGIN)):
+            rows[np.uint64(first) + cell] = _ENDLESS
+            rows[np.uint64(first + _MARGIN + CELLS) + cell] = -_ENDLESS
+    for index in range(len(stepped)):
+        stepped[index] = end_value
 
 
 @inlined
@@ -118,8 +125,9 @@ def _block_start(problem: Problem, end: int) -> int:
 @inlined
 def _block_mean(values: Floats, first: int, end: int, mean: Floats) -> None:
     share = 1 / (end - first)
-    mean[:] = 0.0
-    for slot in range(first, end):
+    for path in range(len(mean)):
+        mean[path] = share * values[first, path]
+    for slot in range(first + 1, end):
         for path in range(len(mean)):
             mean[path] += share * values[slot, path]
 
@@ -155,7 +163,8 @@ def _shift_band(
 
 @vectorised
 def _mix(stepped: Singles, weights: Floats, share: float, rows: Singles, mean: Singles) -> None:
-    mean[:] = 0.0
+    for cell in range(CELLS):
+        mean[cell] = 0.0
     for path in range(len(weights)):
         weight, own = np.float32(weights[path]), np.uint64(path * CELLS)
         for cell in range(np.uint64(CELLS)):
