@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sunkeep.core.planning import milp_model
+from sunkeep.core.planning import milp_model, milp_rules
 from sunkeep.core.planning.highs import minimise
 from sunkeep.core.planning.matrix import Matrix
 from sunkeep.core.planning.milp_model import Option, Shape
@@ -45,11 +45,13 @@ def solve(
         milp_model.add_shortfalls(extension, home, options, pv_kw - load_kw, hardware.discharge_kw)
     # No optimum curtails PV while it pays for imports.
     least_pv_kw = np.where(hardware.curtailable & (problem.buy < 0), 0.0, pv_kw)
+    least_pv_kw = np.minimum(least_pv_kw, hardware.inverter_limit_kw)
     most_net_kw = load_kw + most_added_kw - least_pv_kw
     # Only where export pays more than import would the model buy and sell at once.
     for slot in np.flatnonzero(problem.sell > problem.buy).tolist():
         net_range_kw = float(load_kw[slot] - pv_kw[slot]), float(most_net_kw[slot])
         milp_model.add_buy_or_sell(extension, home, slot, hardware, *net_range_kw)
+    _add_site_rules(extension, home, problem, load_kw, pv_kw, most_added_kw)
     jobs = np.array([option.job for option in options])
     free = np.ones(len(load_kw), dtype=bool)
     while True:
@@ -72,6 +74,22 @@ def solve(
         soc=values[matrix.columns(home.stored)] / hardware.capacity_kwh,
         chosen=np.flatnonzero(values[starts] > 0.5).tolist(),
     )
+
+
+def _add_site_rules(
+    extension: Any, home: Any, problem: Problem, load_kw: Floats, pv_kw: Floats, added_kw: Floats
+) -> None:
+    """The rules that need a binary, in the slots where the bounds of `home` do not keep them."""
+    hardware = problem.hardware
+    if not (hardware.grid_charging and hardware.grid_discharging):
+        for slot in np.flatnonzero(added_kw).tolist():
+            net_kw, most_kw = float(load_kw[slot] - pv_kw[slot]), float(added_kw[slot])
+            milp_rules.add_grid_rules(extension, home, slot, hardware, net_kw, most_kw)
+    if not hardware.curtailable:
+        unwanted = np.minimum(problem.buy, problem.sell) < 0
+        unwanted |= hardware.inverter_limit_kw - load_kw > hardware.export_limit_kw
+        for slot in np.flatnonzero(unwanted & (pv_kw > hardware.inverter_limit_kw)).tolist():
+            milp_rules.add_clipping(extension, home, slot, hardware, float(pv_kw[slot]))
 
 
 @lru_cache(maxsize=16)

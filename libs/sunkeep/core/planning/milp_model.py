@@ -13,15 +13,24 @@ import pyomo.environ as pyo
 from numpy.typing import ArrayLike
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from sunkeep.core.hardware import Hardware
-from sunkeep.core.planning.problem import RELUCTANCE, Problem, breach_price
+from sunkeep.core.hardware import Hardware, taper_slopes
+from sunkeep.core.planning import milp_rules
+from sunkeep.core.planning.milp_rules import declare
+from sunkeep.core.planning.problem import RELUCTANCE, Problem
 from sunkeep.core.series import Floats
-from sunkeep.core.times import HOUR_S
+from sunkeep.core.times import HOUR_S, SLOT_S
 
 
 class Shape(NamedTuple):
+    """`quarters` is, under a peak charge, the start's offset in its quarter-hour and the step."""
+
     slots: int
     grid_limits: bool
+    inverter_limit: bool = False
+    wishes: bool = False
+    tapers: bool = False
+    standby: bool = False
+    quarters: tuple[int, int] | None = None
 
 
 class Option(NamedTuple):
@@ -35,7 +44,13 @@ class Option(NamedTuple):
 def shape_of(problem: Problem) -> Shape:
     hardware = problem.hardware
     return Shape(
-        len(problem.buy), min(hardware.import_limit_kw, hardware.export_limit_kw) < math.inf
+        slots=len(problem.buy),
+        grid_limits=min(hardware.import_limit_kw, hardware.export_limit_kw) < math.inf,
+        inverter_limit=hardware.inverter_limit_kw < math.inf,
+        wishes=bool(milp_rules.wished_socs(problem).any()),
+        tapers=any(taper_slopes(hardware)),
+        standby=hardware.standby_kw > 0,
+        quarters=(problem.start_s % SLOT_S, problem.step_s) if problem.peak_price else None,
     )
 
 
@@ -44,10 +59,18 @@ def home(shape: Shape) -> Any:
     model.slots = pyo.RangeSet(0, shape.slots - 1)
     model.rules = pyo.ConstraintList()
     model.costs = pyo.ObjectiveList()
-    _add_battery(model)
+    _add_battery(model, milp_rules.standby_losses(model) if shape.standby else [0] * shape.slots)
     _add_grid(model)
     if shape.grid_limits:
-        _add_grid_limits(model)
+        milp_rules.add_grid_limits(model)
+    if shape.inverter_limit:
+        milp_rules.add_inverter_limit(model)
+    if shape.wishes:
+        milp_rules.add_wishes(model)
+    if shape.tapers:
+        milp_rules.add_tapers(model)
+    if shape.quarters:
+        milp_rules.add_peak_charge(model, *shape.quarters)
     return model
 
 
@@ -58,9 +81,12 @@ def parameters(
     hardware, hours = problem.hardware, problem.step_s / HOUR_S
     # Among equal plans, trade with the grid as late as possible, when more will be known.
     haste = RELUCTANCE * np.linspace(1, 0, len(load_kw))
+    surplus_kw = math.inf if hardware.grid_charging else pv_kw - load_kw
+    deficit_kw = math.inf if hardware.grid_discharging else load_kw + most_added_kw - pv_kw
+    clipped_kw = np.maximum(pv_kw - hardware.inverter_limit_kw, 0.0)
     return {
-        "charge_kw": hardware.charge_kw,
-        "discharge_kw": hardware.discharge_kw,
+        "charge_kw": np.clip(surplus_kw, 0.0, hardware.charge_kw),
+        "discharge_kw": np.clip(deficit_kw, 0.0, hardware.discharge_kw),
         "gain_per_kw": hours * hardware.charge_efficiency,
         "loss_per_kw": hours / hardware.discharge_efficiency,
         "first_kwh": problem.soc * hardware.capacity_kwh,
@@ -70,32 +96,26 @@ def parameters(
         "end_value": problem.end_value,
         "net_kw": load_kw - pv_kw,
         "most_added_kw": most_added_kw,
-        "curtailable_kw": pv_kw * hardware.curtailable,
+        "curtailable_kw": pv_kw if hardware.curtailable else clipped_kw,
         "buy": hours * (problem.buy + haste),
         "sell": hours * (problem.sell - haste),
-        "import_limit_kw": hardware.import_limit_kw,
-        "export_limit_kw": hardware.export_limit_kw,
-        "breach": hours * breach_price(problem),
+        **milp_rules.rule_parameters(problem, pv_kw),
     }
 
 
-def _declare(model: Any, names: str, *index: Any) -> None:
-    for name in names.split():
-        model.add_component(name, pyo.Param(*index, mutable=True, initialize=0.0))
-
-
-def _add_battery(model: Any) -> None:
+def _add_battery(model: Any, idle_kwh: Sequence[Any]) -> None:
     """Eq. 5 to 9, and the wear of eq. 16. Powers are AC, so the efficiencies include eq. 8."""
-    _declare(model, "charge_kw discharge_kw gain_per_kw loss_per_kw wear")
-    _declare(model, "first_kwh least_kwh most_kwh end_value")
-    model.charge = pyo.Var(model.slots, bounds=(0, model.charge_kw))
-    model.discharge = pyo.Var(model.slots, bounds=(0, model.discharge_kw))
+    declare(model, "charge_kw discharge_kw", model.slots)
+    declare(model, "gain_per_kw loss_per_kw wear")
+    declare(model, "first_kwh least_kwh most_kwh end_value")
+    model.charge = pyo.Var(model.slots, bounds=lambda _, slot: (0, model.charge_kw[slot]))
+    model.discharge = pyo.Var(model.slots, bounds=lambda _, slot: (0, model.discharge_kw[slot]))
     model.stored = pyo.Var(model.slots, bounds=(model.least_kwh, model.most_kwh))
     before = model.first_kwh
     for slot in model.slots:
         charge, discharge = model.charge[slot], model.discharge[slot]
         gain = model.gain_per_kw * charge - model.loss_per_kw * discharge
-        model.rules.add(model.stored[slot] == before + gain)
+        model.rules.add(model.stored[slot] == before + gain - idle_kwh[slot])
         model.costs.add(model.wear * (charge + discharge))
         before = model.stored[slot]
     model.costs.add(-model.end_value * before)
@@ -103,7 +123,7 @@ def _add_battery(model: Any) -> None:
 
 def _add_grid(model: Any) -> None:
     """The bill of eq. 2 and 3, and the balance of eq. 4."""
-    _declare(model, "net_kw most_added_kw curtailable_kw buy sell", model.slots)
+    declare(model, "net_kw most_added_kw curtailable_kw buy sell", model.slots)
     model.bought = pyo.Var(model.slots, bounds=(0, None))
     model.sold = pyo.Var(model.slots, bounds=(0, None))
     model.added = pyo.Var(model.slots, bounds=lambda _, slot: (0, model.most_added_kw[slot]))
@@ -113,16 +133,6 @@ def _add_grid(model: Any) -> None:
         demand = model.net_kw[slot] + model.added[slot] + model.curtailed[slot]
         model.rules.add(bought - sold + model.discharge[slot] - model.charge[slot] == demand)
         model.costs.add(model.buy[slot] * bought - model.sell[slot] * sold)
-
-
-def _add_grid_limits(model: Any) -> None:
-    """A limit that the battery cannot keep is passed at a high price, so a plan always exists."""
-    _declare(model, "import_limit_kw export_limit_kw breach")
-    model.beyond = pyo.Var(model.slots, bounds=(0, math.inf))
-    for slot in model.slots:
-        model.rules.add(model.bought[slot] - model.beyond[slot] <= model.import_limit_kw)
-        model.rules.add(model.sold[slot] - model.beyond[slot] <= model.export_limit_kw)
-        model.costs.add(model.breach * model.beyond[slot])
 
 
 def extension(options: int) -> Any:

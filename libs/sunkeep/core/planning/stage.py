@@ -71,7 +71,7 @@ def envelope_corners(
 ) -> int:
     """`stage_corners` for any site. `changes` holds the powers until the corners overwrite them."""
     count, last_cost = 0, 0.0
-    for number in range(_turning_powers(hardware, load_kw, pv_kw, changes)):
+    for number in range(turning_powers(hardware, load_kw, pv_kw, changes)):
         battery_kw = changes[number]
         change = soc_change(hardware, battery_kw, hours)
         if count and change - changes[count - 1] < 1e-9:
@@ -96,7 +96,7 @@ def envelope_corners(
 
 
 @inlined
-def _turning_powers(hardware: Hardware, load_kw: float, pv_kw: float, powers_kw: Floats) -> int:
+def turning_powers(hardware: Hardware, load_kw: float, pv_kw: float, powers_kw: Floats) -> int:
     """The battery powers at which the marginal cost can change, falling."""
     lowest_kw, highest_kw = allowed_powers(hardware, load_kw, pv_kw)
     powers_kw[0], powers_kw[1], powers_kw[2] = highest_kw, 0.0, lowest_kw

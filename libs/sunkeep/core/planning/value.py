@@ -4,7 +4,7 @@ import numpy as np
 
 from sunkeep.core.compiled import compiled
 from sunkeep.core.forecast.scenarios import Scenarios
-from sunkeep.core.hardware import with_more_wear
+from sunkeep.core.hardware import has_curves, with_more_wear
 from sunkeep.core.plan import SLOT, Slots
 from sunkeep.core.planning.exact_curve import FINE_CELLS, exact_curves
 from sunkeep.core.planning.levels import (
@@ -21,14 +21,34 @@ from sunkeep.core.series import Floats
 
 # Of the breach price: well above the rounding of single precision, and far below any real price.
 _NOISE = 2.5e-6
+# With fewer slots than this that are not convex, their envelope loses too little to pay for a grid.
+_NON_CONVEX_SHARE = 0.05
 
 
 def plan_levels(problem: Problem, scenarios: Scenarios, count: int) -> Slots:
     """The first `count` slots of the best plan. With one scenario and convex costs it is exact."""
     slots = np.zeros(min(count, len(problem.buy)), SLOT)
-    plan = _plan_one_future if len(scenarios.weights) == 1 else _plan_many_futures
+    plan = _plan_many_futures
+    if len(scenarios.weights) == 1:
+        plan = _plan_on_grid if _needs_grid(problem) else _plan_one_future
     plan(problem, scenarios.load_kw, scenarios.pv_kw, scenarios.weights, slots)
     return slots
+
+
+def _needs_grid(problem: Problem) -> bool:
+    non_convex = np.count_nonzero(problem.buy < np.maximum(problem.sell, 0.0))
+    return bool(non_convex > _NON_CONVEX_SHARE * len(problem.buy)) and not has_curves(
+        problem.hardware
+    )
+
+
+def _plan_on_grid(
+    problem: Problem, load_kw: Floats, pv_kw: Floats, weights: Floats, slots: Slots
+) -> None:
+    from sunkeep.core.planning.grid_values import plan_on_grid
+
+    _fill_inputs(problem, load_kw, pv_kw, weights, slots)
+    plan_on_grid(problem, load_kw.ravel(), pv_kw.ravel(), slots)
 
 
 @compiled
