@@ -1,4 +1,4 @@
-"""Battery paths on the equivalent circuit, on request."""
+"""Paths for a battery with curves or cells, on request."""
 
 import asyncio
 
@@ -18,7 +18,8 @@ async def start(runtime: Runtime) -> None:
 async def _refine(request: RefineRequest) -> Trajectory:
     check_problem(request.problem, request.load_kw, request.pv_kw)
     check_soc("end_soc", request.end_soc)
-    check_cell(request.cell, min(request.problem.hardware.soc_min, request.problem.soc))
+    if request.cell is not None:
+        check_cell(request.cell, min(request.problem.hardware.soc_min, request.problem.soc))
     return await asyncio.to_thread(refine, request)
 
 

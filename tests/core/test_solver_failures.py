@@ -50,8 +50,9 @@ def test_nonsense_from_the_refiner_is_refused():
         def refine(self, request):
             return Trajectory(*np.full((2, len(request.load_kw)), np.nan))
 
-    with pytest.raises(RunError, match="not a number"):
-        plan_with(Nonsense())
+    plan = plan_with(Nonsense())
+    assert ["not a number" in note for note in plan.notes] == [True]
+    assert np.isfinite(plan.slots["charge_to_soc"]).all()
 
 
 def test_a_plan_is_still_made_when_both_solvers_time_out():

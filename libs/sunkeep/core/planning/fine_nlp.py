@@ -11,6 +11,7 @@ import numpy as np
 
 from sunkeep.core.circuit import Cell, CellState, after_current, cell_count, terminal_v
 from sunkeep.core.compiled import compiled
+from sunkeep.core.hardware import Hardware, rated_range, soc_change
 from sunkeep.core.planning.ipopt import solve
 from sunkeep.core.planning.problem import Problem, breach_price, hourly_cost
 from sunkeep.core.planning.refine_request import TrackRequest, Trajectory
@@ -30,16 +31,17 @@ def track(request: TrackRequest) -> Trajectory:
     hardware, seconds = problem.hardware, float(problem.step_s)
     start = CellState(float(problem.soc), float(request.short_v), float(request.long_v))
     # The band goes round what the cells can give of the reference, so that a solution exists.
-    wanted_kw = np.where(np.abs(request.reference_kw) < _IDLE_KW, 0.0, request.reference_kw)
+    idle_kw = _IDLE_KW + 2 * hardware.running_loss_kw
+    wanted_kw = np.clip(request.reference_kw, *rated_range(hardware, start.soc, 0.0))
+    wanted_kw = np.where(np.abs(wanted_kw) < idle_kw, 0.0, wanted_kw)
     reference_kw, states = hold_powers(hardware, cell, start, wanted_kw, seconds)
     lowest_kw, highest_kw = _band(request, reference_kw)
     balanced_kw = np.clip(request.load_kw - request.pv_kw, lowest_kw, highest_kw)
     earned, paid = _prices_of_moving(
         problem, request.load_kw, request.pv_kw, lowest_kw, balanced_kw, highest_kw
     )
-    converter = np.where(
-        highest_kw > 0, hardware.discharge_efficiency, 1 / hardware.charge_efficiency
-    )
+    typical_kw = np.maximum(np.abs(np.where(reference_kw == 0, balanced_kw, reference_kw)), idle_kw)
+    converter = _ac_per_cell_kw(hardware, np.where(highest_kw > 0, typical_kw, -typical_kw))
     kw_per_watt = cell_count(cell, hardware.capacity_kwh) / 1000 * converter
     current_a = -np.diff(states[:, 0], prepend=problem.soc) * cell.capacity_ah * HOUR_S / seconds
     scale = max(np.abs(earned).max(), np.abs(paid).max(), abs(problem.end_value), 1e-3)
@@ -73,12 +75,20 @@ def _band(request: TrackRequest, reference_kw: Floats) -> tuple[Floats, Floats]:
     floor_kw = FLOOR_SHARE * max(hardware.charge_kw, hardware.discharge_kw)
     width_kw = request.band * np.maximum(np.abs(reference_kw), floor_kw)
     discharging = np.where(reference_kw == 0, request.load_kw > request.pv_kw, reference_kw > 0)
-    limits_kw = (
-        np.where(discharging, 0.0, -hardware.charge_kw),
-        np.where(discharging, hardware.discharge_kw, 0.0),
-    )
+    rated_kw = rated_range(hardware, float(request.problem.soc), 0.0)
+    limits_kw = np.where(discharging, 0.0, rated_kw[0]), np.where(discharging, rated_kw[1], 0.0)
     lowest_kw, highest_kw = np.clip([reference_kw - width_kw, reference_kw + width_kw], *limits_kw)
     return lowest_kw, highest_kw
+
+
+@compiled
+def _ac_per_cell_kw(hardware: Hardware, battery_kw: Floats) -> Floats:
+    """The converter's ratio at each power. The band is narrow, so a step keeps one ratio."""
+    ratios = np.empty(len(battery_kw))
+    for n in range(len(battery_kw)):
+        cells_kw = abs(soc_change(hardware, battery_kw[n], 1.0)) * hardware.capacity_kwh
+        ratios[n] = abs(battery_kw[n]) / max(cells_kw, _IDLE_KW / 100)
+    return ratios
 
 
 @compiled

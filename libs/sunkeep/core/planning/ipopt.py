@@ -1,7 +1,7 @@
 """How the two NLPs build and call IPOPT."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import Any
 
@@ -11,8 +11,8 @@ from sunkeep.core.circuit import Cell
 from sunkeep.core.series import Floats
 from sunkeep.errors import RunError
 
-# Takes a number of steps and a cell, and gives CasADi's x, p, f and g.
-Programme = Callable[[int, Cell], dict[str, Any]]
+# Takes the programme's shape, such as its number of steps, and a cell. Gives x, p, f and g.
+Programme = Callable[[Any, Any], dict[str, Any]]
 
 _OPTIONS = {
     "print_level": 0,
@@ -37,11 +37,11 @@ _OPTIONS = {
 _one_at_a_time = threading.Lock()  # IPOPT's linear solver is not thread-safe.
 
 
-def solve(programme: Programme, count: int, cell: Cell, **inputs: Any) -> Floats:
+def solve(programme: Programme, shape: Hashable, cell: Cell | None, **inputs: Any) -> Floats:
     """The variables at the optimum, or `RunError`."""
-    cell_terms = (cell.capacity_ah, *(tuple(terms.tolist()) for terms in cell[1:]))
+    cell_terms = cell and (cell.capacity_ah, *(tuple(terms.tolist()) for terms in cell[1:]))
     with _one_at_a_time:
-        solver = _solver(programme, count, cell_terms)
+        solver = _solver(programme, shape, cell_terms)
         found = solver(**inputs)
         stats = solver.stats()
     if not stats["success"]:
@@ -51,8 +51,8 @@ def solve(programme: Programme, count: int, cell: Cell, **inputs: Any) -> Floats
 
 
 @lru_cache(maxsize=128)
-def _solver(programme: Programme, count: int, cell_terms: Any) -> Any:
+def _solver(programme: Programme, shape: Hashable, cell_terms: Any) -> Any:
     options = {"print_time": False, "calc_lam_p": False, "no_nlp_grad": True, "ipopt": _OPTIONS}
-    parts = programme(count, Cell(*cell_terms))
+    parts = programme(shape, cell_terms and Cell(*cell_terms))
     parts["f"], parts["g"] = casadi.cse([parts["f"], parts["g"]])  # Each curve is worked out once.
     return casadi.nlpsol("refiner", "ipopt", parts, options)

@@ -8,13 +8,16 @@ from sunkeep.core.series import Floats
 
 
 class RefineRequest(NamedTuple):
-    """Find the cheapest way for these cells to end at `end_soc`, or as near to it as they can."""
+    """Find the cheapest way for the battery to end at `end_soc`, or as near to it as it can.
+
+    Without a `cell`, only the curves of the problem's hardware apply.
+    """
 
     problem: Problem
     load_kw: Floats
     pv_kw: Floats
-    cell: Cell
-    end_soc: float
+    cell: Cell | None = None
+    end_soc: float = 0.0
 
 
 class TrackRequest(NamedTuple):

@@ -2,10 +2,9 @@
 
 import math
 
-from sunkeep.core.hardware import has_curves
 from sunkeep.core.jobs import job_load_kw
 from sunkeep.core.plan import Plan
-from sunkeep.core.planning.pacing import paced
+from sunkeep.core.planning.pacing import needs_pacing, paced
 from sunkeep.core.planning.peak_limit import limited
 from sunkeep.core.planning.value import plan_levels
 from sunkeep.core.strategies.base import Situation, Strategy
@@ -30,12 +29,10 @@ def _plan(situation: Situation) -> Plan:
     if problem.peak_price:
         limit_kw = peak_limit_kw(situation, problem)
         problem = limited(problem, limit_kw)
-    needs_pacing = site.cell is not None or has_curves(site.hardware)
-    slots = plan_levels(
-        problem, scenarios, horizon if needs_pacing else situation.slots_needed(step_s)
-    )
+    pacing = needs_pacing(site.hardware, site.cell)
+    slots = plan_levels(problem, scenarios, horizon if pacing else situation.slots_needed(step_s))
     slots["price_estimated"] = outlook.estimated[: len(slots)]
-    if needs_pacing:
+    if pacing:
         try:
             slots = paced(problem, slots, site.cell, situation.ask.refine)
         except RunError as error:
