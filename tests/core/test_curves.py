@@ -154,7 +154,10 @@ def test_the_refiner_shares_a_hybrid_inverter_with_the_pv(load_kw):
 
 
 def test_the_refiner_restores_the_reserve_and_meets_a_target_at_any_price():
-    hardware, target_soc = PLAIN._replace(soc_min=0.3, reserve_soc=0.3), np.array([0, 0, 0, 0.35, 0])
+    hardware, target_soc = (
+        PLAIN._replace(soc_min=0.3, reserve_soc=0.3),
+        np.array([0, 0, 0, 0.35, 0]),
+    )
     best = refined(hardware, 0.1, 0.35, [0.5, 0.5, 0.45, 0.42, 0.1], target_soc=target_soc)
     assert best.soc == pytest.approx([0.2, 0.3, 0.3, 0.35, 0.35], abs=1e-3)
 
