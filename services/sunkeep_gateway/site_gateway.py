@@ -16,7 +16,7 @@ from sunkeep.wire.runtime import Runtime
 class SiteGateway:
     def __init__(self, runtime: Runtime, key: str, site: Site, _former: object) -> None:
         self._runtime, self._key, self._site = runtime, key, site
-        self._devices = Installation(site.devices)
+        self._devices = Installation(site.devices, site.flexible_loads)
         self._latest: Command | None = None
         self._in_force: Command | None = None
         self._wake = asyncio.Event()
@@ -24,6 +24,7 @@ class SiteGateway:
 
     def take_command(self, command: Command) -> None:
         sound = math.isfinite(command.min_kw + command.max_kw) and command.pv_limit_kw >= 0
+        sound = sound and all((run.power_kw or 0.0) >= 0 for run in command.runs)
         if sound and command.min_kw <= command.max_kw:
             self._latest = command
             self._wake.set()

@@ -1,15 +1,24 @@
 """The planner's RPCs."""
 
+from datetime import timedelta
 from uuid import uuid4
 
 import numpy as np
 
-from sunkeep.core.jobs import current_jobs, new_job
+from sunkeep.core.jobs import Job, current_jobs, new_job, new_session, routine_sessions
 from sunkeep.core.learning import no_history
 from sunkeep.core.series import Feed
-from sunkeep.core.site.model import parse_site
+from sunkeep.core.site.model import Site, parse_site
 from sunkeep.core.strategies.registry import choose_strategy, live_site
-from sunkeep.core.validation import check_history, check_jobs, check_moment, check_soc, require
+from sunkeep.core.times import local, show
+from sunkeep.core.validation import (
+    MAX_SESSION_DAYS,
+    check_history,
+    check_jobs,
+    check_moment,
+    check_soc,
+    require,
+)
 from sunkeep.errors import suggest
 from sunkeep.wire.answers import NotFoundError
 from sunkeep.wire.contracts import site_key
@@ -75,24 +84,49 @@ async def request_run(runtime: Runtime, request: RunRequest) -> RunReply:
     document = await runtime.store.sites.get(key)
     if document is None:
         raise NotFoundError(f"there is no site '{request.site}'. Check its name.")
-    appliances = {appliance.name: appliance for appliance in parse_site(document.text).appliances}
-    if request.appliance not in appliances:
-        cure = suggest(request.appliance, appliances)
-        raise NotFoundError(f"there is no appliance '{request.appliance}'. {cure}")
+    site = parse_site(document.text)
     require(len(request.id) <= MAX_NAME_LENGTH, f"id has over {MAX_NAME_LENGTH} characters.")
     earliest_s = max(request.earliest_s, now_s)
-    job = new_job(
-        request.id or uuid4().hex, appliances[request.appliance], earliest_s, request.deadline_s
-    )
+    job = _requested_job(site, request, earliest_s)
 
     def add(stored: SiteJobs | None) -> SiteJobs:
         jobs = (stored or SiteJobs()).jobs
         if all(other.id != job.id for other in jobs):
             message = f"the run takes {job.duration_s // 60} minutes. Set a later deadline_s."
-            require(earliest_s + job.duration_s <= job.deadline_s, message)
+            require(job.is_flexible or earliest_s + job.duration_s <= job.deadline_s, message)
             jobs = (*(other for other in jobs if not other.can_be_forgotten(now_s)), job)
             check_jobs(jobs)
+            if job.is_flexible:
+                _check_load_is_free(site, job, jobs[:-1])
         return SiteJobs(jobs)
 
     stored = await runtime.store.jobs.update(key, add)
     return RunReply(next(other for other in stored.jobs if other.id == job.id))
+
+
+def _requested_job(site: Site, request: RunRequest, earliest_s: int) -> Job:
+    name, job_id = request.appliance, request.id or uuid4().hex
+    appliances = {appliance.name: appliance for appliance in site.appliances}
+    loads = {load.name: load for load in site.flexible_loads}
+    if name in loads:
+        require(request.energy_kwh > 0, f"'{name}' is a flexible load. Set energy_kwh above 0.")
+        return new_session(job_id, loads[name], earliest_s, request.deadline_s, request.energy_kwh)
+    if name not in appliances:
+        cure = suggest(name, [*appliances, *loads])
+        raise NotFoundError(f"there is no appliance '{name}'. {cure}")
+    require(request.energy_kwh == 0, f"'{name}' has a fixed programme. Leave energy_kwh unset.")
+    return new_job(job_id, appliances[name], earliest_s, request.deadline_s)
+
+
+def _check_load_is_free(site: Site, job: Job, stored: tuple[Job, ...]) -> None:
+    """Two sessions cannot share a charger. One that has its energy no longer needs it."""
+    first = local(job.earliest_s, site.timezone).date()
+    days = (first + timedelta(days) for days in range(-1, MAX_SESSION_DAYS + 1))
+    routine = (other for day in days for other in routine_sessions(site, day))
+    for other in {other.id: other for other in (*routine, *stored)}.values():
+        overlaps = other.earliest_s < job.deadline_s and job.earliest_s < other.deadline_s
+        require(
+            not (overlaps and other.appliance == job.appliance and other.needed_kwh),
+            f"'{other.appliance}' has a session from {show(other.earliest_s, site.timezone)} to "
+            f"{show(other.deadline_s, site.timezone)}. Choose a window outside it.",
+        )

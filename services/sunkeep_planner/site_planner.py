@@ -47,6 +47,7 @@ class SitePlanner:
         """Runs that start as they were planned need no new plan."""
         known = {(job.id, job.started) for job in self._jobs}
         planned = {(job.id, job.due_s) for job in self._plan.jobs} if self._plan else set()
+        known |= {(j.id, True) for j in (self._plan.jobs if self._plan else ()) if j.is_flexible}
         if any((j.id, j.started) not in known and (j.id, j.due_s) not in planned for j in jobs):
             self.inputs_changed()
         self._jobs = jobs
@@ -82,7 +83,8 @@ class SitePlanner:
             # These are read afresh, because a watch can lag behind the reading.
             feeds = await store.feeds.get(self._key) or SiteFeeds()
             self._jobs = (await store.jobs.get(self._key) or SiteJobs()).jobs
-            jobs = current_jobs(site, self._jobs, self._plan.jobs if self._plan else (), now_s)
+            counted = map(reading.counted, self._jobs)  # The rtc may not have stored this yet.
+            jobs = current_jobs(site, counted, self._plan.jobs if self._plan else (), now_s)
             inputs = Inputs(
                 site,
                 now_s,

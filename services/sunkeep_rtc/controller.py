@@ -59,7 +59,7 @@ class Controller:
 
     async def _cycle(self, reading: Reading, plan: Plan | None) -> None:
         bus = self._runtime.bus
-        jobs = await self._start_due_jobs(reading.at_s, plan)
+        jobs = await self._update_jobs(reading, plan)
         command = command_for(self._site, reading, plan, jobs, self._meter.bought_kwh)
         await bus.publish(COMMAND, self._key, command)
         if self._on_plan and command.plan_made_s is None:
@@ -67,21 +67,24 @@ class Controller:
             await bus.raise_event(self._key, reading.at_s, "fallback", message)
         self._on_plan = command.plan_made_s is not None
 
-    async def _start_due_jobs(self, now_s: int, plan: Plan | None) -> tuple[Job, ...]:
-        """A start is stored before its relay closes, so that no restart can begin a run twice."""
+    async def _update_jobs(self, reading: Reading, plan: Plan | None) -> tuple[Job, ...]:
+        """A start is stored before its relay closes, so that no restart can begin a run twice.
+
+        A session's energy is stored at each reading, so that no restart can lose it.
+        """
+        now_s = reading.at_s
 
         def with_starts(stored: SiteJobs | None) -> SiteJobs:
             known = (stored or SiteJobs()).jobs
             jobs = {job.id: job for job in known if not job.can_be_forgotten(now_s)}
             current = current_jobs(self._site, known, plan.jobs if plan else (), now_s)
-            return SiteJobs(
-                tuple((jobs | {job.id: job for job in current if job.started}).values())
-            )
+            jobs |= {job.id: job.unplanned() for job in current if job.started}
+            return SiteJobs(tuple(map(reading.counted, jobs.values())))
 
-        if _started(with_starts(self._stored)) - _started(self._stored):
+        if _progress(with_starts(self._stored)) - _progress(self._stored):
             self._stored = await self._runtime.store.jobs.update(self._key, with_starts)
         return self._stored.jobs
 
 
-def _started(stored: SiteJobs) -> set[str]:
-    return {job.id for job in stored.jobs if job.started}
+def _progress(stored: SiteJobs) -> set[tuple[str, int]]:
+    return {(job.id, job.counted_s) for job in stored.jobs if job.started}

@@ -4,14 +4,24 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from sunkeep.core.flexible import room_kw, setpoints_kw
 from sunkeep.core.jobs import Job
 from sunkeep.core.plan import Mode, Plan, Slot, fallback_plan
 from sunkeep.core.realtime import decide, guard_peak
 from sunkeep.core.site.model import Site
+from sunkeep.core.times import HOUR_S, SLOT_S
 
 SHORTEST_COMMAND_S = 30
 COMMAND_CYCLES = 3
 PROBE_KW = 0.2
+
+
+class Draw(NamedTuple):
+    """What a flexible load's charger measures, and what it is set to."""
+
+    appliance: str
+    power_kw: float
+    setpoint_kw: float
 
 
 class Reading(NamedTuple):
@@ -23,23 +33,46 @@ class Reading(NamedTuple):
     switched_on: tuple[str, ...] = ()
     pv_limited: bool = False
     imported_kwh: float | None = None
+    draws: tuple[Draw, ...] = ()
 
     @property
     def load_kw(self) -> float:
         return self.grid_kw + self.pv_kw + self.battery_kw
 
+    @property
+    def flexible_kw(self) -> float:
+        return sum(draw.power_kw for draw in self.draws)
+
+    def draw_of(self, appliance: str) -> Draw:
+        found = (draw for draw in self.draws if draw.appliance == appliance)
+        return next(found, Draw(appliance, 0.0, 0.0))
+
     def is_plausible(self) -> bool:
-        return math.isfinite(self.load_kw) and 0 <= self.soc <= 1
+        return math.isfinite(self.load_kw + self.flexible_kw) and 0 <= self.soc <= 1
 
     def base_load_kw(self, jobs: Sequence[Job]) -> float:
-        """The load without the runs that Sunkeep has switched on."""
+        """The load without the runs that Sunkeep has switched on, and without flexible loads."""
         on_kw = (job.power_at(self.at_s) for job in jobs if job.appliance in self.switched_on)
-        return max(self.load_kw - sum(on_kw), 0.0)
+        return max(self.load_kw - sum(on_kw) - self.flexible_kw, 0.0)
+
+    def counted(self, job: Job) -> Job:
+        """A session with the energy since its last count. To count twice changes nothing.
+
+        A charger is read before it gets its next setpoint, so its power is that of the time gone.
+        Little is known about a long silence, and too much energy is better than too little.
+        """
+        until_s = min(self.at_s, job.deadline_s)
+        if not (job.started and job.needed_kwh) or until_s <= job.counted_s:
+            return job
+        hours = min(until_s - job.counted_s, SLOT_S) / HOUR_S if job.counted_s else 0.0
+        drawn_kwh = self.draw_of(job.appliance).power_kw * hours
+        return job._replace(delivered_kwh=job.delivered_kwh + drawn_kwh, counted_s=until_s)
 
 
 class Run(NamedTuple):
     appliance: str
     job_id: str
+    power_kw: float | None = None  # The setpoint of a flexible load.
 
 
 class Command(NamedTuple):
@@ -62,14 +95,23 @@ def command_for(
     valid = plan if plan is not None and plan.covers(now_s) else None
     followed = valid or fallback_plan(now_s, interval_s, reading.soc)
     slot, into_s = divmod(now_s - followed.start_s, followed.step_s)
-    running = [job for job in jobs if job.is_running(now_s)]
+    running = [job for job in jobs if job.is_running(now_s) and not job.is_flexible]
     # A run that starts with this command is not in the reading yet, and must not trip the fuse.
     starting_kw = sum(j.power_at(now_s) for j in running if j.appliance not in reading.switched_on)
+    hardware = guard_peak(site.hardware, followed.peak_limit_kw, now_s, bought_kwh)
+    rule, soc = _slot_to_follow(followed, slot, interval_s), float(reading.soc)
+    load_kw = reading.load_kw + starting_kw - reading.flexible_kw
+    runs = [Run(job.appliance, job.id) for job in running]
+    if sessions := [job for job in jobs if job.is_flexible and job.unplanned().is_running(now_s)]:
+        spare_kw = room_kw(hardware, rule, soc, load_kw, reading.pv_kw, interval_s)
+        for job, power_kw in setpoints_kw(sessions, followed.jobs, now_s, interval_s, spare_kw):
+            runs.append(Run(job.appliance, job.id, power_kw))
+            load_kw += _expected_kw(reading.draw_of(job.appliance), power_kw)
     window = decide(
-        guard_peak(site.hardware, followed.peak_limit_kw, now_s, bought_kwh),
-        _slot_to_follow(followed, slot, interval_s),
-        float(reading.soc),
-        float(reading.load_kw + starting_kw),
+        hardware,
+        rule,
+        soc,
+        float(load_kw),
         _available_pv_kw(site, reading),
         float(interval_s),
         float(followed.step_s - into_s),
@@ -78,9 +120,14 @@ def command_for(
         now_s,
         now_s + max(COMMAND_CYCLES * interval_s, SHORTEST_COMMAND_S),
         *window,
-        runs=tuple(Run(job.appliance, job.id) for job in running),
+        runs=tuple(runs),
         plan_made_s=None if valid is None else valid.made_s,
     )
+
+
+def _expected_kw(draw: Draw, setpoint_kw: float) -> float:
+    """A car that is full or away takes less than it is offered, and PV must not count on it."""
+    return min(setpoint_kw, draw.power_kw + max(setpoint_kw - draw.setpoint_kw, 0.0))
 
 
 def _available_pv_kw(site: Site, reading: Reading) -> float:

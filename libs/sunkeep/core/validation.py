@@ -16,6 +16,7 @@ from sunkeep.errors import InputError
 
 MAX_SLOTS = 2880
 MAX_JOBS = 200
+MAX_SESSION_DAYS = 7
 _LAST_MOMENT_S = 7_000_000_000  # The year 2191.
 _AMOUNTS = (
     *("charge_kw", "discharge_kw", "wear_per_kwh", "charge_taper_kw", "discharge_taper_kw"),
@@ -87,11 +88,23 @@ def check_jobs(jobs: Sequence[Job]) -> None:
         name = f"job '{job.id}'"
         for moment_s in (job.earliest_s, job.deadline_s, job.due_s):
             check_moment(f"each moment of {name}", moment_s)
-        require(0 < job.duration_s <= DAY_S, f"{name} needs power_kw and step_s, for up to a day.")
         require(((job.power_kw >= 0) & (job.power_kw < np.inf)).all(), f"{name} has a bad power.")
+        if job.is_flexible:
+            _check_session(name, job)
+            continue
+        require(0 < job.duration_s <= DAY_S, f"{name} needs power_kw and step_s, for up to a day.")
         require(
             job.start_s is not None or not job.started, f"{name} has started, so needs start_s."
         )
+
+
+def _check_session(name: str, job: Job) -> None:
+    require(0 < job.energy_kwh < 2000, f"{name} needs an energy_kwh above 0 and under 2000.")
+    require(0 <= job.delivered_kwh < np.inf, f"{name} needs a delivered_kwh of 0 or more.")
+    fits = 0 <= job.min_kw <= job.max_kw and 0 < job.max_kw < 1000
+    require(fits, f"{name} needs 0 <= min_kw <= max_kw, and a max_kw above 0 and under 1000.")
+    fits = 0 < job.deadline_s - job.earliest_s <= MAX_SESSION_DAYS * DAY_S
+    require(fits, f"{name} needs a deadline_s after its start, by {MAX_SESSION_DAYS} days at most.")
 
 
 def check_tracking(request: TrackRequest) -> None:

@@ -8,6 +8,7 @@ from sunkeep.core.backtest.case import Case
 from sunkeep.core.backtest.replay import Outcome
 from sunkeep.core.backtest.trace import Trace, blank_trace
 from sunkeep.core.cycle import Command
+from sunkeep.core.flexible import shortfalls
 from sunkeep.core.forecast.scenarios import LEARNING_S
 from sunkeep.core.jobs import Job
 from sunkeep.core.prices import published
@@ -67,7 +68,7 @@ class Conductor:
     async def run(self, watch: Watcher, seconds_per_step: float) -> Outcome:
         trace = blank_trace(self._case.measured(self._site.control.interval_s))
         # The trace is read over a Modbus connection of its own, as a data logger would.
-        logger = Installation([device for device in self._site.devices if device.role != "relay"])
+        logger = Installation([device for device in self._site.devices if not device.appliance])
         loop = asyncio.get_running_loop()
         try:
             for row in range(len(trace.soc)):
@@ -83,7 +84,10 @@ class Conductor:
         plans = -(
             (floor_to(self._case.start_s, self._replan_s) - self._case.end_s) // self._replan_s
         )
-        return Outcome(trace, tuple(self._jobs.values()), plans, tuple(self._notes))
+        jobs = tuple(self._jobs.values())
+        # A session's last step is counted at the reading after it, which the period's end lacks.
+        missed = shortfalls(jobs, self._case.end_s - 1, self._site.timezone)
+        return Outcome(trace, jobs, plans, (*self._notes, *missed))
 
     async def step(self) -> Command:
         """Tell the services the time, and wait until their command for it is on the hardware."""
@@ -98,7 +102,7 @@ class Conductor:
             except TimeoutError:
                 self._check()
                 continue
-            if any(run.job_id not in self._jobs for run in command.runs):
+            if self._site.flexible_loads or any(r.job_id not in self._jobs for r in command.runs):
                 stored = await self._store.jobs.get(self._key) or SiteJobs()
                 self._jobs |= {job.id: job for job in stored.jobs if job.started}
             return command

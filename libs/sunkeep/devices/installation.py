@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 from sunkeep.core.cycle import Command, Reading
 from sunkeep.core.site.devices import Device
+from sunkeep.core.site.flexible_load import FlexibleLoad
+from sunkeep.devices.charger import Charger
 from sunkeep.devices.link import Link
 from sunkeep.devices.sunspec import SunSpec
 from sunkeep.errors import RunError
@@ -36,7 +38,7 @@ class _Relay:
 
 
 class Installation:
-    def __init__(self, devices: Sequence[Device]) -> None:
+    def __init__(self, devices: Sequence[Device], loads: Sequence[FlexibleLoad] = ()) -> None:
         self._links = {place: Link(*place) for place in {(d.host, d.port) for d in devices}}
         self.meters, self.pv_inverters, self.batteries = (
             [SunSpec(self._links[d.host, d.port], d.unit) for d in devices if d.role == role]
@@ -44,7 +46,15 @@ class Installation:
         )
         self._pv_limit_kw = math.inf
         self._relays = {
-            d.appliance: _Relay(self._links[d.host, d.port], d) for d in devices if d.appliance
+            str(d.appliance): _Relay(self._links[d.host, d.port], d)
+            for d in devices
+            if d.role == "relay"
+        }
+        self._chargers = {
+            load.name: Charger(self._links[d.host, d.port], d, load)
+            for load in loads
+            for d in devices
+            if d.appliance == load.name
         }
 
     async def read(self, now_s: int) -> Reading:
@@ -61,6 +71,7 @@ class Installation:
             battery_kw=await self.batteries[0].power_kw(),
             soc=await self.batteries[0].soc(),
             switched_on=tuple([name for name, relay in self._relays.items() if await relay.read()]),
+            draws=tuple([await charger.read() for charger in self._chargers.values()]),
         )
 
     async def apply(self, command: Command, valid_s: int) -> None:
@@ -69,17 +80,27 @@ class Installation:
         for inverter in self.pv_inverters:
             await inverter.limit_output(command.pv_limit_kw / len(self.pv_inverters), valid_s)
         self._pv_limit_kw = command.pv_limit_kw
-        runs = dict(command.runs)
+        runs = {run.appliance: run.job_id for run in command.runs}
         for appliance, relay in self._relays.items():
             await relay.run(runs.get(appliance))
+        powers_kw = {run.appliance: run.power_kw for run in command.runs}
+        for name, charger in self._chargers.items():
+            await charger.set_power(powers_kw.get(name) or 0.0)
 
     async def release(self) -> None:
-        """Relays stay as they are, because a run cannot be interrupted."""
-        for battery in self.batteries:
-            await battery.release_battery()
-        for inverter in self.pv_inverters:
-            await inverter.release_output()
-        self._pv_limit_kw = math.inf
+        """Relays stay as they are, because a run cannot be interrupted.
+
+        Chargers have no timer of their own, so they are released even if an inverter fails.
+        """
+        try:
+            for battery in self.batteries:
+                await battery.release_battery()
+            for inverter in self.pv_inverters:
+                await inverter.release_output()
+            self._pv_limit_kw = math.inf
+        finally:
+            for charger in self._chargers.values():
+                await charger.release()
 
     def close(self) -> None:
         for link in self._links.values():

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18sunkeep/v1/control.proto\x12\nsunkeep.v1\"\xad\x01\n\x07Reading\x12\x0c\n\x04\x61t_s\x18\x01 \x01(\x03\x12\x0f\n\x07grid_kw\x18\x02 \x01(\x01\x12\r\n\x05pv_kw\x18\x03 \x01(\x01\x12\x12\n\nbattery_kw\x18\x04 \x01(\x01\x12\x0b\n\x03soc\x18\x05 \x01(\x01\x12\x13\n\x0bswitched_on\x18\x06 \x03(\t\x12\x12\n\npv_limited\x18\x07 \x01(\x08\x12\x19\n\x0cimported_kwh\x18\x08 \x01(\x01H\x00\x88\x01\x01\x42\x0f\n\r_imported_kwh\"(\n\x03Run\x12\x11\n\tappliance\x18\x01 \x01(\t\x12\x0e\n\x06job_id\x18\x02 \x01(\t\"\xad\x01\n\x07\x43ommand\x12\x11\n\treading_s\x18\x01 \x01(\x03\x12\x11\n\texpires_s\x18\x02 \x01(\x03\x12\x0e\n\x06min_kw\x18\x03 \x01(\x01\x12\x0e\n\x06max_kw\x18\x04 \x01(\x01\x12\x13\n\x0bpv_limit_kw\x18\x05 \x01(\x01\x12\x1d\n\x04runs\x18\x06 \x03(\x0b\x32\x0f.sunkeep.v1.Run\x12\x18\n\x0bplan_made_s\x18\x07 \x01(\x03H\x00\x88\x01\x01\x42\x0e\n\x0c_plan_made_s\"4\n\x05\x45vent\x12\x0c\n\x04\x61t_s\x18\x01 \x01(\x03\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\"\x15\n\x04Tick\x12\r\n\x05now_s\x18\x01 \x01(\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18sunkeep/v1/control.proto\x12\nsunkeep.v1\"\xce\x01\n\x07Reading\x12\x0c\n\x04\x61t_s\x18\x01 \x01(\x03\x12\x0f\n\x07grid_kw\x18\x02 \x01(\x01\x12\r\n\x05pv_kw\x18\x03 \x01(\x01\x12\x12\n\nbattery_kw\x18\x04 \x01(\x01\x12\x0b\n\x03soc\x18\x05 \x01(\x01\x12\x13\n\x0bswitched_on\x18\x06 \x03(\t\x12\x12\n\npv_limited\x18\x07 \x01(\x08\x12\x19\n\x0cimported_kwh\x18\x08 \x01(\x01H\x00\x88\x01\x01\x12\x1f\n\x05\x64raws\x18\t \x03(\x0b\x32\x10.sunkeep.v1.DrawB\x0f\n\r_imported_kwh\"@\n\x04\x44raw\x12\x11\n\tappliance\x18\x01 \x01(\t\x12\x10\n\x08power_kw\x18\x02 \x01(\x01\x12\x13\n\x0bsetpoint_kw\x18\x03 \x01(\x01\"L\n\x03Run\x12\x11\n\tappliance\x18\x01 \x01(\t\x12\x0e\n\x06job_id\x18\x02 \x01(\t\x12\x15\n\x08power_kw\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x0b\n\t_power_kw\"\xad\x01\n\x07\x43ommand\x12\x11\n\treading_s\x18\x01 \x01(\x03\x12\x11\n\texpires_s\x18\x02 \x01(\x03\x12\x0e\n\x06min_kw\x18\x03 \x01(\x01\x12\x0e\n\x06max_kw\x18\x04 \x01(\x01\x12\x13\n\x0bpv_limit_kw\x18\x05 \x01(\x01\x12\x1d\n\x04runs\x18\x06 \x03(\x0b\x32\x0f.sunkeep.v1.Run\x12\x18\n\x0bplan_made_s\x18\x07 \x01(\x03H\x00\x88\x01\x01\x42\x0e\n\x0c_plan_made_s\"4\n\x05\x45vent\x12\x0c\n\x04\x61t_s\x18\x01 \x01(\x03\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\"\x15\n\x04Tick\x12\r\n\x05now_s\x18\x01 \x01(\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,13 +32,15 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'sunkeep.v1.control_pb2', _g
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_READING']._serialized_start=41
-  _globals['_READING']._serialized_end=214
-  _globals['_RUN']._serialized_start=216
-  _globals['_RUN']._serialized_end=256
-  _globals['_COMMAND']._serialized_start=259
-  _globals['_COMMAND']._serialized_end=432
-  _globals['_EVENT']._serialized_start=434
-  _globals['_EVENT']._serialized_end=486
-  _globals['_TICK']._serialized_start=488
-  _globals['_TICK']._serialized_end=509
+  _globals['_READING']._serialized_end=247
+  _globals['_DRAW']._serialized_start=249
+  _globals['_DRAW']._serialized_end=313
+  _globals['_RUN']._serialized_start=315
+  _globals['_RUN']._serialized_end=391
+  _globals['_COMMAND']._serialized_start=394
+  _globals['_COMMAND']._serialized_end=567
+  _globals['_EVENT']._serialized_start=569
+  _globals['_EVENT']._serialized_end=621
+  _globals['_TICK']._serialized_start=623
+  _globals['_TICK']._serialized_end=644
 # @@protoc_insertion_point(module_scope)

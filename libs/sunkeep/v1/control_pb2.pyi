@@ -7,7 +7,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Reading(_message.Message):
-    __slots__ = ("at_s", "grid_kw", "pv_kw", "battery_kw", "soc", "switched_on", "pv_limited", "imported_kwh")
+    __slots__ = ("at_s", "grid_kw", "pv_kw", "battery_kw", "soc", "switched_on", "pv_limited", "imported_kwh", "draws")
     AT_S_FIELD_NUMBER: _ClassVar[int]
     GRID_KW_FIELD_NUMBER: _ClassVar[int]
     PV_KW_FIELD_NUMBER: _ClassVar[int]
@@ -16,6 +16,7 @@ class Reading(_message.Message):
     SWITCHED_ON_FIELD_NUMBER: _ClassVar[int]
     PV_LIMITED_FIELD_NUMBER: _ClassVar[int]
     IMPORTED_KWH_FIELD_NUMBER: _ClassVar[int]
+    DRAWS_FIELD_NUMBER: _ClassVar[int]
     at_s: int
     grid_kw: float
     pv_kw: float
@@ -24,15 +25,28 @@ class Reading(_message.Message):
     switched_on: _containers.RepeatedScalarFieldContainer[str]
     pv_limited: bool
     imported_kwh: float
-    def __init__(self, at_s: _Optional[int] = ..., grid_kw: _Optional[float] = ..., pv_kw: _Optional[float] = ..., battery_kw: _Optional[float] = ..., soc: _Optional[float] = ..., switched_on: _Optional[_Iterable[str]] = ..., pv_limited: _Optional[bool] = ..., imported_kwh: _Optional[float] = ...) -> None: ...
+    draws: _containers.RepeatedCompositeFieldContainer[Draw]
+    def __init__(self, at_s: _Optional[int] = ..., grid_kw: _Optional[float] = ..., pv_kw: _Optional[float] = ..., battery_kw: _Optional[float] = ..., soc: _Optional[float] = ..., switched_on: _Optional[_Iterable[str]] = ..., pv_limited: _Optional[bool] = ..., imported_kwh: _Optional[float] = ..., draws: _Optional[_Iterable[_Union[Draw, _Mapping]]] = ...) -> None: ...
+
+class Draw(_message.Message):
+    __slots__ = ("appliance", "power_kw", "setpoint_kw")
+    APPLIANCE_FIELD_NUMBER: _ClassVar[int]
+    POWER_KW_FIELD_NUMBER: _ClassVar[int]
+    SETPOINT_KW_FIELD_NUMBER: _ClassVar[int]
+    appliance: str
+    power_kw: float
+    setpoint_kw: float
+    def __init__(self, appliance: _Optional[str] = ..., power_kw: _Optional[float] = ..., setpoint_kw: _Optional[float] = ...) -> None: ...
 
 class Run(_message.Message):
-    __slots__ = ("appliance", "job_id")
+    __slots__ = ("appliance", "job_id", "power_kw")
     APPLIANCE_FIELD_NUMBER: _ClassVar[int]
     JOB_ID_FIELD_NUMBER: _ClassVar[int]
+    POWER_KW_FIELD_NUMBER: _ClassVar[int]
     appliance: str
     job_id: str
-    def __init__(self, appliance: _Optional[str] = ..., job_id: _Optional[str] = ...) -> None: ...
+    power_kw: float
+    def __init__(self, appliance: _Optional[str] = ..., job_id: _Optional[str] = ..., power_kw: _Optional[float] = ...) -> None: ...
 
 class Command(_message.Message):
     __slots__ = ("reading_s", "expires_s", "min_kw", "max_kw", "pv_limit_kw", "runs", "plan_made_s")

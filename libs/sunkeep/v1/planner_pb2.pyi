@@ -44,18 +44,20 @@ class GetPlanResponse(_message.Message):
     def __init__(self, plan: _Optional[_Union[_types_pb2.Plan, _Mapping]] = ...) -> None: ...
 
 class RequestRunRequest(_message.Message):
-    __slots__ = ("site", "appliance", "earliest_s", "deadline_s", "id")
+    __slots__ = ("site", "appliance", "earliest_s", "deadline_s", "id", "energy_kwh")
     SITE_FIELD_NUMBER: _ClassVar[int]
     APPLIANCE_FIELD_NUMBER: _ClassVar[int]
     EARLIEST_S_FIELD_NUMBER: _ClassVar[int]
     DEADLINE_S_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
+    ENERGY_KWH_FIELD_NUMBER: _ClassVar[int]
     site: str
     appliance: str
     earliest_s: int
     deadline_s: int
     id: str
-    def __init__(self, site: _Optional[str] = ..., appliance: _Optional[str] = ..., earliest_s: _Optional[int] = ..., deadline_s: _Optional[int] = ..., id: _Optional[str] = ...) -> None: ...
+    energy_kwh: float
+    def __init__(self, site: _Optional[str] = ..., appliance: _Optional[str] = ..., earliest_s: _Optional[int] = ..., deadline_s: _Optional[int] = ..., id: _Optional[str] = ..., energy_kwh: _Optional[float] = ...) -> None: ...
 
 class RequestRunResponse(_message.Message):
     __slots__ = ("job",)

@@ -125,7 +125,7 @@ class Problem(_message.Message):
     def __init__(self, hardware: _Optional[_Union[Hardware, _Mapping]] = ..., start_s: _Optional[int] = ..., step_s: _Optional[int] = ..., soc: _Optional[float] = ..., buy: _Optional[_Iterable[float]] = ..., sell: _Optional[_Iterable[float]] = ..., end_value: _Optional[float] = ..., target_soc: _Optional[_Iterable[float]] = ..., peak_kw: _Optional[float] = ..., peak_price: _Optional[float] = ...) -> None: ...
 
 class Job(_message.Message):
-    __slots__ = ("id", "appliance", "earliest_s", "deadline_s", "step_s", "power_kw", "start_s", "started")
+    __slots__ = ("id", "appliance", "earliest_s", "deadline_s", "step_s", "power_kw", "start_s", "started", "energy_kwh", "min_kw", "max_kw", "delivered_kwh", "counted_s")
     ID_FIELD_NUMBER: _ClassVar[int]
     APPLIANCE_FIELD_NUMBER: _ClassVar[int]
     EARLIEST_S_FIELD_NUMBER: _ClassVar[int]
@@ -134,6 +134,11 @@ class Job(_message.Message):
     POWER_KW_FIELD_NUMBER: _ClassVar[int]
     START_S_FIELD_NUMBER: _ClassVar[int]
     STARTED_FIELD_NUMBER: _ClassVar[int]
+    ENERGY_KWH_FIELD_NUMBER: _ClassVar[int]
+    MIN_KW_FIELD_NUMBER: _ClassVar[int]
+    MAX_KW_FIELD_NUMBER: _ClassVar[int]
+    DELIVERED_KWH_FIELD_NUMBER: _ClassVar[int]
+    COUNTED_S_FIELD_NUMBER: _ClassVar[int]
     id: str
     appliance: str
     earliest_s: int
@@ -142,7 +147,12 @@ class Job(_message.Message):
     power_kw: _containers.RepeatedScalarFieldContainer[float]
     start_s: int
     started: bool
-    def __init__(self, id: _Optional[str] = ..., appliance: _Optional[str] = ..., earliest_s: _Optional[int] = ..., deadline_s: _Optional[int] = ..., step_s: _Optional[int] = ..., power_kw: _Optional[_Iterable[float]] = ..., start_s: _Optional[int] = ..., started: _Optional[bool] = ...) -> None: ...
+    energy_kwh: float
+    min_kw: float
+    max_kw: float
+    delivered_kwh: float
+    counted_s: int
+    def __init__(self, id: _Optional[str] = ..., appliance: _Optional[str] = ..., earliest_s: _Optional[int] = ..., deadline_s: _Optional[int] = ..., step_s: _Optional[int] = ..., power_kw: _Optional[_Iterable[float]] = ..., start_s: _Optional[int] = ..., started: _Optional[bool] = ..., energy_kwh: _Optional[float] = ..., min_kw: _Optional[float] = ..., max_kw: _Optional[float] = ..., delivered_kwh: _Optional[float] = ..., counted_s: _Optional[int] = ...) -> None: ...
 
 class PlanSlot(_message.Message):
     __slots__ = ("charge_to_soc", "cover_to_soc", "store_to_soc", "sell_to_soc", "battery_kw", "soc", "load_kw", "pv_kw", "buy", "sell", "mode", "price_estimated", "worth")

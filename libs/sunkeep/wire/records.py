@@ -68,6 +68,7 @@ class RunRequest(NamedTuple):
     earliest_s: int
     deadline_s: int
     id: str = ""
+    energy_kwh: float = 0.0
 
 
 class RunReply(NamedTuple):

@@ -92,6 +92,9 @@ def _clock_steps_s(site: Site) -> list[int]:
         for run in appliance.runs:
             deadline_s = run.deadline_clock_s(appliance.duration_s)
             steps_s += [SLOT_S, appliance.step_minutes * MINUTE_S, run.earliest, deadline_s]
+    for load in site.flexible_loads:
+        for session in load.sessions:
+            steps_s += [SLOT_S, session.start, session.end]
     return steps_s
 
 

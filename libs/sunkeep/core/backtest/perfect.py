@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from sunkeep.core.backtest.case import Case
-from sunkeep.core.backtest.follow import follow
 from sunkeep.core.backtest.replay import Outcome
+from sunkeep.core.backtest.sessions import follow_with_sessions
 from sunkeep.core.backtest.specialists import LocalSpecialists
 from sunkeep.core.backtest.trace import Trace, add_job_load, blank_trace
 from sunkeep.core.circuit import CellState
+from sunkeep.core.flexible import shortfalls
 from sunkeep.core.forecast.scenarios import certain
 from sunkeep.core.hardware import has_curves
 from sunkeep.core.jobs import Job, routine_jobs
@@ -21,7 +22,7 @@ from sunkeep.core.planning.schedule_request import ScheduleRequest
 from sunkeep.core.planning.value import plan_levels
 from sunkeep.core.series import regular
 from sunkeep.core.targets import target_socs
-from sunkeep.core.times import DAY_S, SLOT_S, ceil_to
+from sunkeep.core.times import DAY_S, HOUR_S, SLOT_S, ceil_to
 
 LOOK_PAST_MONTH_S = 2 * DAY_S
 _APPROXIMATE = "on this site it is a very good plan with foresight, not a strict bound."
@@ -29,17 +30,25 @@ _APPROXIMATE = "on this site it is a very good plan with foresight, not a strict
 
 def replay_perfect(case: Case) -> Outcome:
     site, trace = case.site, blank_trace(case.measured(case.step_s))
-    jobs = _place_jobs(case, trace) if site.appliances else ()
+    foreseen = trace._replace(load_kw=trace.load_kw.copy())
+    jobs = _place_jobs(case, foreseen) if site.appliances or site.flexible_loads else ()
+    runs = [job for job in jobs if not job.is_flexible]
+    sessions = {job.id: job.unplanned() for job in jobs if job.is_flexible}
+    for job in runs:
+        add_job_load(trace, job)
     state, start_s = CellState(site.battery.soc_initial), case.start_s
     while start_s < case.end_s:
         # Each month has a peak of its own. Without a peak charge, one plan covers the whole period.
         end_s = case.end_s
         if site.tariff.peak_charge:
             end_s = min(ceil_to(month_end_s(start_s, site.timezone), case.step_s), end_s)
-        plan = _best_plan(case, trace, start_s, end_s, state.soc)
-        state, start_s = follow(site, plan, trace, start_s, end_s, state), end_s
+        plan = _best_plan(case, foreseen, start_s, end_s, state.soc)._replace(jobs=jobs)
+        state = follow_with_sessions(site, plan, trace, start_s, end_s, state, sessions)
+        start_s = end_s
     exact = not (jobs or site.cell or has_curves(site.hardware) or site.tariff.peak_charge)
-    return Outcome(trace, jobs, 1, () if exact else (_APPROXIMATE,))
+    jobs = (*runs, *sessions.values())
+    notes = shortfalls(jobs, case.end_s, site.timezone)
+    return Outcome(trace, jobs, 1, notes if exact else (_APPROXIMATE, *notes))
 
 
 def _problem(case: Case, start_s: int, step_s: int, count: int, soc: float) -> Problem:
@@ -73,7 +82,8 @@ def _place_jobs(case: Case, trace: Trace) -> tuple[Job, ...]:
     for day_s in range(case.start_s, case.end_s, DAY_S):
         count = max(min(3 * DAY_S, case.end_s - day_s) // SLOT_S, 1)
         wanted = [job for job in routine_jobs(case.site, day_s) if job.id not in placed]
-        jobs = tuple(job for job in wanted if job.earliest_s < min(day_s + DAY_S, case.end_s))
+        due = (job for job in wanted if job.earliest_s < min(day_s + DAY_S, case.end_s))
+        jobs = tuple(_within_period(job, case.end_s) for job in due)
         first = (day_s - case.start_s) // case.step_s
         load_kw, pv_kw = (
             regular(day_s, case.step_s, values[first : first + 3 * DAY_S // case.step_s]).means(
@@ -83,6 +93,11 @@ def _place_jobs(case: Case, trace: Trace) -> tuple[Job, ...]:
         )
         problem = _problem(case, day_s, SLOT_S, count, float(soc[first]))
         for job in LocalSpecialists().schedule(ScheduleRequest(problem, load_kw, pv_kw, jobs)).jobs:
-            placed[job.id] = job._replace(started=True)
+            placed[job.id] = job._replace(started=True, delivered_kwh=0.0)
             add_job_load(trace, job)
     return tuple(placed.values())
+
+
+def _within_period(job: Job, end_s: int) -> Job:
+    """Any strategy may leave energy until after the period, so the bound counts that as given."""
+    return job._replace(delivered_kwh=job.max_kw * max(job.deadline_s - end_s, 0) / HOUR_S)

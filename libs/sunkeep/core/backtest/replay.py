@@ -8,10 +8,12 @@ from typing import NamedTuple
 from sunkeep.core.backtest.case import Case
 from sunkeep.core.backtest.follow import follow, hide_curtailed
 from sunkeep.core.backtest.foresight import Truth
+from sunkeep.core.backtest.sessions import follow_with_sessions
 from sunkeep.core.backtest.specialists import LocalSpecialists
 from sunkeep.core.backtest.trace import Trace, add_job_load, blank_trace
 from sunkeep.core.circuit import CellState
 from sunkeep.core.files.history import MAX_STEPS
+from sunkeep.core.flexible import shortfalls
 from sunkeep.core.forecast.methods import STUDY_METHODS
 from sunkeep.core.forecast.scenarios import LEARNING_S
 from sunkeep.core.jobs import Job, current_jobs
@@ -54,7 +56,9 @@ def replay(
         notes += shortfall_notes(site, case.start_s, run.trace.step_s, run.trace.soc)
     if run.plan.strategy == strategy and run.plans > run.failures.total():
         notes += find_strategy(strategy).closing_notes(run.plan)
-    return Outcome(run.trace, tuple(run.started), run.plans, tuple(notes))
+    jobs = (*run.started, *run.sessions.values())
+    notes += shortfalls(jobs, case.end_s, site.timezone)
+    return Outcome(run.trace, jobs, run.plans, tuple(notes))
 
 
 class _Replay:
@@ -73,6 +77,8 @@ class _Replay:
         self.plan = fallback_plan(case.start_s, self.trace.step_s, self.state.soc)
         self.started: list[Job] = []
         self.unfinished: list[Job] = []
+        self.sessions: dict[str, Job] = {}  # Those whose window is open.
+        self.has_jobs = bool(case.site.appliances or case.site.flexible_loads)
         self.plans = 0
         self.failures: Counter[str] = Counter()
 
@@ -84,7 +90,11 @@ class _Replay:
             starts_s = (job.due_s for job in self._start_due_jobs(now_s) if job.due_s > now_s)
             plan = self.plan if self.plan.covers(now_s) else self._fallback(now_s, until_s)
             stop_s = min(until_s, plan.end_s, *starts_s)
-            self.state = follow(self.site, plan, self.trace, now_s, stop_s, self.state)
+            stretch = self.site, plan, self.trace, now_s, stop_s, self.state
+            if self.sessions:
+                self.state = follow_with_sessions(*stretch, self.sessions)
+            else:
+                self.state = follow(*stretch)
             self._learn(now_s, stop_s)
             now_s = stop_s
         return until_s
@@ -126,13 +136,18 @@ class _Replay:
             self.failures[str(error)] += 1
 
     def _start_due_jobs(self, now_s: int) -> tuple[Job, ...]:
-        if not self.site.appliances:
+        if not self.has_jobs:
             return ()
         self.unfinished = [job for job in self.unfinished if not job.can_be_forgotten(now_s)]
-        jobs = current_jobs(self.site, self.unfinished, self.plan.jobs, now_s)
+        for job in [job for job in self.sessions.values() if job.deadline_s <= now_s]:
+            self.started.append(self.sessions.pop(job.id))
+        stored = (*self.unfinished, *self.sessions.values())
+        jobs = current_jobs(self.site, stored, self.plan.jobs, now_s)
         known = {job.id for job in self.unfinished}
         for job in jobs:
-            if job.started and job.id not in known:
+            if job.started and job.is_flexible:
+                self.sessions.setdefault(job.id, job.unplanned())
+            elif job.started and job.id not in known:
                 self.started.append(job)
                 self.unfinished.append(job)
                 add_job_load(self.trace, job)

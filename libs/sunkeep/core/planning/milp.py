@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sunkeep.core.planning import milp_model, milp_rules
+from sunkeep.core.planning import flexible_model, milp_model, milp_rules
+from sunkeep.core.planning.flexible_model import Demand, Powers
 from sunkeep.core.planning.highs import minimise
 from sunkeep.core.planning.matrix import Matrix
 from sunkeep.core.planning.milp_model import Option, Shape
@@ -21,6 +22,7 @@ class Solution(NamedTuple):
     battery_kw: Floats
     soc: Floats
     chosen: list[int]
+    demand_kw: Sequence[Floats] = ()
 
 
 def solve(
@@ -29,19 +31,27 @@ def solve(
     pv_kw: Floats,
     options: Sequence[Option] = (),
     conflicts: Sequence[Sequence[int]] = (),
+    demands: Sequence[Demand] = (),
 ) -> Solution:
     """The optimum with one option for each job, and at most one from each list of conflicts.
 
     A slot gets its charge-or-discharge binary only after a solution has done both in it. That is
     exact: an optimum of a relaxation that keeps every rule is an optimum of the whole.
+    Likewise, a demand gets its off-or-on binaries only after a solution has run it too low.
     """
     hardware = problem.hardware
     home, matrix = _compiled(milp_model.shape_of(problem))
-    most_added_kw = _most_added_kw(options, len(load_kw))
+    most_run_kw = _most_added_kw(options, len(load_kw))
+    most_added_kw = sum((demand.max_kw * demand.presence for demand in demands), most_run_kw)
     arrays = matrix.arrays(milp_model.parameters(problem, load_kw, pv_kw, most_added_kw))
     extension = milp_model.extension(len(options))
+    powers, for_runs = [], home
+    if demands:
+        powers = flexible_model.add_demands(extension, problem, demands)
+        for_runs = flexible_model.add_loads(extension, home, demands, powers, most_run_kw)
+    relaxed = set(range(len(demands)))
     if options:
-        milp_model.add_jobs(extension, home, options, conflicts)
+        milp_model.add_jobs(extension, for_runs, options, conflicts)
         milp_model.add_shortfalls(extension, home, options, pv_kw - load_kw, hardware.discharge_kw)
     # No optimum curtails PV while it pays for imports.
     least_pv_kw = np.where(hardware.curtailable & (problem.buy < 0), 0.0, pv_kw)
@@ -61,18 +71,28 @@ def solve(
         cost, values = minimise(arrays.extended(extended.arrays({})), choices)
         charge_kw, discharge_kw = (values[matrix.columns(v)] for v in (home.charge, home.discharge))
         both = free & (np.minimum(charge_kw, discharge_kw) > _NEGLIGIBLE_KW)
+        demand_kw = [_by_slot(power, extended, values, len(load_kw)) for power in powers]
+        too_low = [n for n in relaxed if flexible_model.runs_too_low(demands[n], demand_kw[n])]
+        for number in too_low:
+            flexible_model.add_off_or_on(extension, demands[number], powers[number])
+            relaxed.remove(number)
         if not both.any():
+            if too_low:
+                continue
             break
         # The waste would move to any like slot, so those get their binaries in the same round.
         both |= free & ((problem.buy < 0) | (problem.sell < 0) | (pv_kw > load_kw))
         free &= ~both
         for slot in np.flatnonzero(both).tolist():
             milp_model.add_charge_or_discharge(extension, home, slot, hardware)
+    for demand, power_kw in zip(demands, demand_kw, strict=True):
+        cost -= flexible_model.penalty(problem, demand, power_kw)
     return Solution(
         cost=cost + problem.end_value * problem.soc * hardware.capacity_kwh,
         battery_kw=discharge_kw - charge_kw,
         soc=values[matrix.columns(home.stored)] / hardware.capacity_kwh,
         chosen=np.flatnonzero(values[starts] > 0.5).tolist(),
+        demand_kw=demand_kw,
     )
 
 
@@ -90,6 +110,12 @@ def _add_site_rules(
         unwanted |= hardware.inverter_limit_kw - load_kw > hardware.export_limit_kw
         for slot in np.flatnonzero(unwanted & (pv_kw > hardware.inverter_limit_kw)).tolist():
             milp_rules.add_clipping(extension, home, slot, hardware, float(pv_kw[slot]))
+
+
+def _by_slot(power: Powers, matrix: Matrix, values: Floats, count: int) -> Floats:
+    power_kw = np.zeros(count)
+    power_kw[list(power)] = np.maximum(values[matrix.columns(power)], 0.0)
+    return power_kw
 
 
 @lru_cache(maxsize=16)

@@ -15,15 +15,17 @@ from sunkeep.core.hardware import Hardware
 from sunkeep.core.site.appliance import Appliance
 from sunkeep.core.site.battery import Battery
 from sunkeep.core.site.control import Control, Forecast
-from sunkeep.core.site.devices import Device
+from sunkeep.core.site.devices import MAX_CHARGER_KW, Device
 from sunkeep.core.site.document import MAX_DOCUMENT_BYTES, Origin, parse_document
 from sunkeep.core.site.fields import DataFile, Kilowatts, Name, Section, TimeZone, mistake
+from sunkeep.core.site.flexible_load import FlexibleLoad
 from sunkeep.core.site.pv import Pv
 from sunkeep.core.site.tariff import Tariff
 from sunkeep.core.times import HOUR_S, MINUTE_S
 from sunkeep.errors import InputError, suggest
 
 MAX_APPLIANCES = 100
+MAX_FLEXIBLE_LOADS = 20
 
 
 class HistorySource(Section):
@@ -48,6 +50,7 @@ class Site(Section):
     grid: Grid = Field(default_factory=Grid)
     tariff: Tariff
     appliances: Annotated[tuple[Appliance, ...], Field(max_length=MAX_APPLIANCES)] = ()
+    flexible_loads: Annotated[tuple[FlexibleLoad, ...], Field(max_length=MAX_FLEXIBLE_LOADS)] = ()
     control: Control = Field(default_factory=Control)
     forecast: Forecast = Field(default_factory=Forecast)
     devices: tuple[Device, ...] = ()
@@ -56,14 +59,32 @@ class Site(Section):
 
     @model_validator(mode="after")
     def _check_appliance_names(self) -> Self:
-        names = [appliance.name for appliance in self.appliances]
-        for number, name in enumerate(names):
-            if name in names[:number]:
-                raise mistake("this name is used twice. Rename one.", "appliances", number, "name")
+        appliances = [appliance.name for appliance in self.appliances]
+        flexible = [load.name for load in self.flexible_loads]
+        taken = set()
+        for key, names in (("appliances", appliances), ("flexible_loads", flexible)):
+            for number, name in enumerate(names):
+                if name in taken:
+                    raise mistake("this name is used twice. Rename one.", key, number, "name")
+                taken.add(name)
         for number, device in enumerate(self.devices):
+            is_charger = device.role == "charger"
+            kind, names = ("flexible load", flexible) if is_charger else ("appliance", appliances)
             if device.appliance is not None and device.appliance not in names:
-                message = f"no appliance has this name. {suggest(device.appliance, names)}"
+                message = f"no {kind} has this name. {suggest(device.appliance, names)}"
                 raise mistake(message, "devices", number, "appliance")
+        return self
+
+    @model_validator(mode="after")
+    def _check_chargers(self) -> Self:
+        chargers = [device.appliance for device in self.devices if device.role == "charger"]
+        for number, load in enumerate(self.flexible_loads if self.devices else ()):
+            if chargers.count(load.name) != 1:
+                message = "this load needs exactly one device with the role `charger`."
+                raise mistake(message, "flexible_loads", number, "name")
+            if load.max_kw > MAX_CHARGER_KW:
+                message = f"a charger's register holds {MAX_CHARGER_KW} kW at most. Lower it."
+                raise mistake(message, "flexible_loads", number, "max_kw")
         return self
 
     @cached_property

@@ -1,4 +1,4 @@
-"""A home's physics behind SunSpec registers: a PV inverter, a battery, a meter and relays."""
+"""A home's physics behind SunSpec registers: inverters, a meter, relays and chargers."""
 
 import math
 
@@ -23,6 +23,7 @@ class Home:
         self.now_s = measured.start_s
         self.state = CellState(site.battery.soc_initial)
         self.closed_since_s: dict[int, int] = {}
+        self.setpoints_w = [0] * len(site.flexible_loads)
         self.pv = Registers("PV inverter", [_INVERTER, NAMEPLATE, STATUS, CONTROLS])
         self.battery = Registers("battery inverter", [_INVERTER, STORAGE])
         self.meter = Registers("meter", [_METER])
@@ -56,6 +57,16 @@ class Home:
             self.closed_since_s.pop(channel, None)
         self._flows = None
 
+    def set_charger(self, number: int, setpoint_w: int) -> None:
+        self.setpoints_w[number] = setpoint_w
+        self._flows = None
+
+    def charger_w(self, number: int) -> int:
+        """The load takes what it is offered, within its range."""
+        load, setpoint_w = self.site.flexible_loads[number], self.setpoints_w[number]
+        least_w, most_w = round(1000 * load.min_kw), round(1000 * load.max_kw)
+        return min(setpoint_w, most_w) if setpoint_w >= least_w else 0
+
     def advance(self) -> None:
         """Let the present step pass."""
         flows = self.settle()
@@ -78,6 +89,7 @@ class Home:
             measured, site = self._measured, self.site
             row = min((self.now_s - measured.start_s) // measured.step_s, len(measured.pv_kw) - 1)
             load_kw, pv_kw = measured.load_kw[row] + self._appliance_kw(), measured.pv_kw[row]
+            load_kw += sum(map(self.charger_w, range(len(self.setpoints_w)))) / 1000
             flows = self._flows = respond(
                 site.hardware,
                 site.cell,
