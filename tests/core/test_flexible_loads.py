@@ -91,6 +91,14 @@ def test_a_window_off_the_grid_of_slots_is_used_to_the_second():
     assert found_kw == pytest.approx([0, 7, 7, 7, 0])
 
 
+@pytest.mark.parametrize(("strategy", "first"), [("mpc", "23:00"), ("overnight-full", "17:00")])
+def test_other_strategies_plan_a_session_or_charge_at_once(strategy, first):
+    jobs = [session(moment(10, "17:00"), moment(11, "07:00"), 7, started=True)]
+    site = SITE.changed(battery=NO_BATTERY)
+    plan = make_plan(strategy, situation(site, moment(10, "17:00"), jobs=jobs))
+    assert job_load_kw(plan.jobs, moment(10, first), 3600, 1) == pytest.approx([7])
+
+
 def test_a_run_and_a_session_share_the_import_limit():
     site = SITE.changed(battery=NO_BATTERY, grid={"import_limit_kw": 6})
     window = moment(10, "23:00"), moment(11, "02:00")
@@ -113,7 +121,7 @@ def test_an_energy_out_of_reach_comes_as_close_as_it_can_and_is_reported():
 
 @pytest.mark.parametrize(
     ("strategy", "first"),
-    [("none", "17:00"), ("dp", "17:00"), ("mpc", "23:00"), ("auto", "23:00"), ("perfect", "23:00")],
+    [("none", "17:00"), ("self-consumption", "17:00"), ("auto", "23:00"), ("perfect", "23:00")],
 )
 def test_each_strategy_delivers_the_energy_within_the_power_range(strategy, first):
     outcome = run_strategy(case_of(car_site()), strategy)
@@ -239,7 +247,7 @@ def test_a_bad_session_from_another_program_is_refused(changes):
 
 def test_the_example_gets_its_energy():
     site = load_site(ROOT / "examples/with-car.yaml").changed(timezone="Europe/Berlin")
-    outcome = replay(case_of(site, 7, 9), "auto")
+    outcome = replay(case_of(site, 8, 10), "self-consumption")
     assert outcome.notes == ()
     heater = [job.delivered_kwh for job in outcome.jobs if job.appliance == "water heater"]
     assert heater == pytest.approx([5, 5], abs=0.01)
