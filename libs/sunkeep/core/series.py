@@ -11,6 +11,9 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
+# A step of a history is a gap unless this much of it was measured.
+MIN_COVER = 0.5
+
 
 class Intervals(NamedTuple):
     """Each value holds from its start to its end. They are sorted and do not overlap."""
@@ -89,7 +92,20 @@ class History(NamedTuple):
         start_s = floor_to(self.start_s, step_s)
         count = (ceil_to(self.end_s, step_s) - start_s) // step_s
         load_kw, pv_kw = (
-            regular(self.start_s, self.step_s, values).means(start_s, step_s, count, min_cover=0.5)
-            for values in (self.load_kw, self.pv_kw)
+            self._means(kw, start_s, step_s, count) for kw in (self.load_kw, self.pv_kw)
         )
         return History(start_s, step_s, load_kw, pv_kw)
+
+    def _means(self, values: Floats, start_s: int, step_s: int, count: int) -> Floats:
+        if step_s % self.step_s or self.start_s % self.step_s:
+            return regular(self.start_s, self.step_s, values).means(
+                start_s, step_s, count, MIN_COVER
+            )
+        # Whole steps fit in each new one, so they can be laid out as a row for each.
+        parts, first = step_s // self.step_s, (self.start_s - start_s) // self.step_s
+        rows = np.full((count, parts), np.nan)
+        rows.reshape(-1)[first : first + len(values)] = values
+        known = ~np.isnan(rows)
+        covered = known.sum(axis=1)
+        means = rows.sum(axis=1, where=known) / np.maximum(covered, 1)
+        return np.where(covered >= MIN_COVER * parts, means.round(9), np.nan)

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from sunkeep.core.files.table import Table, interval_ends, read_table
-from sunkeep.core.series import Floats, History, Intervals
+from sunkeep.core.series import MIN_COVER, Floats, History, Intervals
 from sunkeep.core.times import HOUR_S, MINUTE_S, ceil_to, floor_to
 from sunkeep.errors import InputError
 
@@ -37,8 +37,10 @@ def read_history(path: Path, zone: str) -> History:
     count = ceil_to(int(ends_s[-1]) - first_s, step_s) // step_s
     if count > MAX_STEPS:
         raise InputError(f"more than {MAX_STEPS:,} steps. Use a shorter period.", path)
+    if np.array_equal(moments_s, first_s + step_s * np.arange(count)) and step_s == usual_s:
+        return History(first_s, step_s, load_kw, pv_kw)
     load_kw, pv_kw = (
-        Intervals(moments_s, ends_s, values).means(first_s, step_s, count, min_cover=0.5)
+        Intervals(moments_s, ends_s, values).means(first_s, step_s, count, MIN_COVER)
         for values in (load_kw, pv_kw)
     )
     return History(first_s, step_s, load_kw, pv_kw)

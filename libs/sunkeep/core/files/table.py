@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from sunkeep.core.files.stamps import Stamps, uniform_stamps
 from sunkeep.core.files.text import read_text
 from sunkeep.core.series import Bools, Floats, Ints
 from sunkeep.core.times import DAY_S
@@ -85,22 +86,36 @@ def _read_cells(path: Path) -> pd.DataFrame:
 
 
 def _moments(stamps: "pd.Series[str]", zone: str, path: Path) -> Ints:
-    def refuse(rows: ArrayLike, cure: str) -> InputError:
-        row = int(np.argmax(np.asarray(rows)))
-        line = int(stamps.index[row]) + _FIRST_ROW_LINE
-        return InputError(f"the timestamp '{stamps.iloc[row]}' {cure}", path, line)
+    moments_s, have_offsets = uniform_stamps(np.asarray(stamps)) or _any_stamps(stamps, path)
+    if have_offsets:
+        return moments_s
+    clock = pd.DatetimeIndex(moments_s.astype("datetime64[s]"))
+    # Of the hour that comes twice in autumn, the first is summer time.
+    first = ~clock.duplicated(keep="first" if clock[0] < clock[-1] else "last")
+    moments = clock.tz_localize(zone, ambiguous=first, nonexistent="NaT")
+    if moments.hasnans:
+        cure = f"does not exist in {zone}. Add the UTC offsets."
+        raise _bad_stamp(stamps, moments.isna(), cure, path)
+    return _seconds(moments)
 
+
+def _any_stamps(stamps: "pd.Series[str]", path: Path) -> Stamps:
     moments = pd.DatetimeIndex(pd.to_datetime(stamps, utc=True, format="ISO8601", errors="coerce"))
     if moments.hasnans:
-        raise refuse(moments.isna(), "is not understood. Write it as 2024-03-31T14:00:00+02:00.")
+        cure = "is not understood. Write it as 2024-03-31T14:00:00+02:00."
+        raise _bad_stamp(stamps, moments.isna(), cure, path)
     has_offset = stamps.str.contains(r":.*(?:Z|[+-]\d\d(?::?\d\d)?)\s*$").to_numpy(bool)
-    if not has_offset.all():
-        if has_offset.any():
-            raise refuse(~has_offset, "has no UTC offset, and others have one. Add it.")
-        clock = moments.tz_localize(None)
-        # Of the hour that comes twice in autumn, the first is summer time.
-        first = ~clock.duplicated(keep="first" if clock[0] < clock[-1] else "last")
-        moments = clock.tz_localize(zone, ambiguous=first, nonexistent="NaT")
-        if moments.hasnans:
-            raise refuse(moments.isna(), f"does not exist in {zone}. Add the UTC offsets.")
+    if has_offset.any() and not has_offset.all():
+        cure = "has no UTC offset, and others have one. Add it."
+        raise _bad_stamp(stamps, ~has_offset, cure, path)
+    return Stamps(_seconds(moments), bool(has_offset.any()))
+
+
+def _seconds(moments: pd.DatetimeIndex) -> Ints:
     return moments.as_unit("s").to_numpy("datetime64[s]").astype(np.int64)
+
+
+def _bad_stamp(stamps: "pd.Series[str]", rows: ArrayLike, cure: str, path: Path) -> InputError:
+    row = int(np.argmax(np.asarray(rows)))
+    line = int(stamps.index[row]) + _FIRST_ROW_LINE
+    return InputError(f"the timestamp '{stamps.iloc[row]}' {cure}", path, line)
