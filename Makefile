@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+EMHASS := .venv-emhass/installed
 PROTOC = $(BIN)/python -m grpc_tools.protoc -Iproto --python_out=$(1) --pyi_out=$(1) proto/sunkeep/v1/*.proto
 
 .PHONY: run test bench lint proto lock
@@ -11,7 +12,7 @@ run: $(INSTALLED)
 test: $(INSTALLED)
 	$(BIN)/pytest -n 2 --dist loadfile
 
-bench: $(INSTALLED)
+bench: $(INSTALLED) $(EMHASS)
 	$(BIN)/python -m benchmarks
 
 lint: $(INSTALLED)
@@ -38,4 +39,10 @@ $(INSTALLED): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+$(EMHASS):
+	@echo "Installing EMHASS, the peer for benchmarks, into .venv-emhass. This is done once."
+	$(PYTHON) -m venv .venv-emhass
+	.venv-emhass/bin/python -m pip install --quiet emhass==0.18.7
 	touch $@

@@ -12,11 +12,7 @@ for path in sorted(Path(__file__).parent.glob("bench_*.py")):
     if not any(word in path.stem for word in sys.argv[1:] or [""]):
         continue
     for result in import_module(f"benchmarks.{path.stem}").measure():
-        bound = "at least" if result.at_least else "under"
-        target = "" if result.limit is None else f"{bound} {result.limit:g}"
-        figure = f"{result.value:.4g} {result.unit}"
-        verdict = "MISSED " if result.missed else ""
-        print(f"{result.name:52}{figure:>14}  {target:14}{verdict}{result.beside}", flush=True)
+        print(result, flush=True)
         missed += result.missed
 print("The papers' times are from other hardware and other solvers.")
 sys.exit(bool(missed))

@@ -20,7 +20,26 @@ class Result(NamedTuple):
     def missed(self) -> bool:
         if self.limit is None:
             return False
-        return self.value < self.limit if self.at_least else self.value >= self.limit
+        return not (self.value >= self.limit if self.at_least else self.value < self.limit)
+
+    def __str__(self) -> str:
+        bound = "at least" if self.at_least else "under"
+        target = "" if self.limit is None else f"{bound} {self.limit:g}"
+        figure = f"{self.value:.4g} {self.unit}"
+        verdict = "MISSED " if self.missed else ""
+        return f"{self.name:52}{figure:>14}  {target:14}{verdict}{self.beside}".rstrip()
+
+
+class Skipped(NamedTuple):
+    name: str
+    reason: str
+
+    @property
+    def missed(self) -> bool:
+        return False
+
+    def __str__(self) -> str:
+        return f"{self.name:52}{'skipped':>14}  {self.reason}"
 
 
 def median_s(solves: Iterable[Callable[[], object]]) -> float:
