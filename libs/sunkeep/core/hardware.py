@@ -135,7 +135,8 @@ def allowed_powers(hardware: Hardware, load_kw: float, pv_kw: float) -> tuple[fl
     lowest_kw = max(-hardware.charge_kw, -hardware.inverter_limit_kw - pv_kw)
     highest_kw = min(hardware.discharge_kw, hardware.inverter_limit_kw)
     if not hardware.grid_charging:
-        lowest_kw = max(lowest_kw, min(load_kw - pv_kw, 0.0))
+        # PV that the inverter would clip is surplus too.
+        lowest_kw = max(lowest_kw, min(min(load_kw, hardware.inverter_limit_kw) - pv_kw, 0.0))
     if not hardware.grid_discharging:
         highest_kw = min(highest_kw, max(load_kw - pv_kw, 0.0))
     return lowest_kw, highest_kw

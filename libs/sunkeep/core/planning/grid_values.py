@@ -59,7 +59,7 @@ def _step_back(
             after[cell] += breach / 2 * short * hardware.capacity_kwh
             before[cell] = math.inf
         inputs = problem.buy[index], problem.sell[index], breach, load_kw[index], pv_kw[index]
-        corners = turning_powers(hardware, load_kw[index], pv_kw[index], powers_kw)
+        corners = _corner_powers(hardware, load_kw[index], pv_kw[index], powers_kw)
         for corner in range(corners):
             shift = soc_change(hardware, powers_kw[corner], hours) / width
             _offer(before, after, shift, hours * hourly_cost(hardware, *inputs, powers_kw[corner]))
@@ -68,6 +68,23 @@ def _step_back(
         for cells in range(math.ceil(down), math.floor(up) + 1):
             cost = hours * hourly_cost(hardware, *inputs, power_for(hardware, cells * width, hours))
             _offer(before, after, float(cells), cost)
+
+
+@compiled
+def _unspilled_kw(hardware: Hardware, load_kw: float, pv_kw: float) -> float:
+    """The highest battery power at which all the PV still has somewhere to go."""
+    return min(load_kw + hardware.export_limit_kw, hardware.inverter_limit_kw) - pv_kw
+
+
+@compiled
+def _corner_powers(hardware: Hardware, load_kw: float, pv_kw: float, powers_kw: Floats) -> int:
+    """`turning_powers`, less the discharge in place of PV, which the real-time rule refuses."""
+    corners = turning_powers(hardware, load_kw, pv_kw, powers_kw)
+    for corner in range(corners):
+        powers_kw[corner] = min(
+            powers_kw[corner], max(_unspilled_kw(hardware, load_kw, pv_kw), 0.0)
+        )
+    return corners
 
 
 @compiled
@@ -90,7 +107,7 @@ def _follow(
     for index in range(len(slots)):
         slot, after = slots[index], to_go[index + 1]
         inputs = slot["buy"], slot["sell"], breach, slot["load_kw"], slot["pv_kw"]
-        corners = turning_powers(hardware, slot["load_kw"], slot["pv_kw"], powers_kw)
+        corners = _corner_powers(hardware, slot["load_kw"], slot["pv_kw"], powers_kw)
         lowest_kw, highest_kw = power_range(hardware, soc, hours)
         lowest_kw = max(lowest_kw, powers_kw[corners - 1])
         highest_kw = min(highest_kw, powers_kw[0])
@@ -109,17 +126,21 @@ def _follow(
             cost += hours * hourly_cost(hardware, *inputs, battery_kw)
             if cost < least:
                 best_kw, least = battery_kw, cost
-        _aim(slot, best_kw, soc + soc_change(hardware, best_kw, hours))
+        _aim(hardware, slot, best_kw, soc + soc_change(hardware, best_kw, hours))
         soc = expect(hardware, slots[index : index + 1], soc, seconds)
     return soc
 
 
 @compiled
-def _aim(slot: Slot, battery_kw: float, soc: float) -> None:
+def _aim(hardware: Hardware, slot: Slot, battery_kw: float, soc: float) -> None:
     """Levels that give this power. Where it balances the meter, they follow the real load."""
     net_kw = slot["load_kw"] - slot["pv_kw"]
     balanced = abs(battery_kw - net_kw) < 1e-9 < abs(net_kw)
-    slot["mode"] = Mode.LEVELS.value
+    # Levels would store PV that is better curtailed, to leave room for import that is paid for.
+    spills = battery_kw > _unspilled_kw(hardware, slot["load_kw"], slot["pv_kw"]) + 1e-9
+    held = hardware.curtailable and (spills or slot["buy"] < 0)
+    slot["mode"] = Mode.HELD_POWER.value if held else Mode.LEVELS.value
+    slot["battery_kw"] = battery_kw
     slot["charge_to_soc"] = soc if battery_kw < min(net_kw, 0.0) - 1e-9 else 0.0
     slot["sell_to_soc"] = soc if battery_kw > max(net_kw, 0.0) + 1e-9 else 1.0
     slot["cover_to_soc"] = 0.0 if balanced and battery_kw > 0 else soc

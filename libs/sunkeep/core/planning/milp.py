@@ -103,8 +103,8 @@ def _add_site_rules(
     hardware = problem.hardware
     if not (hardware.grid_charging and hardware.grid_discharging):
         for slot in np.flatnonzero(added_kw).tolist():
-            net_kw, most_kw = float(load_kw[slot] - pv_kw[slot]), float(added_kw[slot])
-            milp_rules.add_grid_rules(extension, home, slot, hardware, net_kw, most_kw)
+            powers_kw = map(float, (load_kw[slot] - pv_kw[slot], pv_kw[slot], added_kw[slot]))
+            milp_rules.add_grid_rules(extension, home, slot, hardware, *powers_kw)
     if not hardware.curtailable:
         unwanted = np.minimum(problem.buy, problem.sell) < 0
         unwanted |= hardware.inverter_limit_kw - load_kw > hardware.export_limit_kw

@@ -81,7 +81,8 @@ def parameters(
     hardware, hours = problem.hardware, problem.step_s / HOUR_S
     # Among equal plans, trade with the grid as late as possible, when more will be known.
     haste = RELUCTANCE * np.linspace(1, 0, len(load_kw))
-    surplus_kw = math.inf if hardware.grid_charging else pv_kw - load_kw
+    served_kw = np.minimum(load_kw, hardware.inverter_limit_kw)
+    surplus_kw = math.inf if hardware.grid_charging else pv_kw - served_kw
     deficit_kw = math.inf if hardware.grid_discharging else load_kw + most_added_kw - pv_kw
     clipped_kw = np.maximum(pv_kw - hardware.inverter_limit_kw, 0.0)
     return {

@@ -120,14 +120,22 @@ def add_clipping(model: Any, base: Any, slot: int, hardware: Hardware, pv_kw: fl
 
 
 def add_grid_rules(
-    model: Any, base: Any, slot: int, hardware: Hardware, net_kw: float, most_added_kw: float
+    model: Any,
+    base: Any,
+    slot: int,
+    hardware: Hardware,
+    net_kw: float,
+    pv_kw: float,
+    most_added_kw: float,
 ) -> None:
     """Charge only from surplus, or discharge only into the load, where added loads move both."""
     charge, discharge, net = base.charge[slot], base.discharge[slot], net_kw + base.added[slot]
-    if not hardware.grid_charging and net_kw < 0:
-        surplus = model.switches.add() if net_kw + most_added_kw > 0 else 1
-        model.rules.add(charge <= -net_kw * surplus)
-        model.rules.add(charge + net <= (net_kw + most_added_kw) * (1 - surplus))
+    clipped_kw = max(pv_kw - hardware.inverter_limit_kw, 0.0)
+    if not hardware.grid_charging and -net_kw > clipped_kw:
+        most_kw = net_kw + most_added_kw + clipped_kw
+        surplus = model.switches.add() if most_kw > 0 else 1
+        model.rules.add(charge <= clipped_kw - (net_kw + clipped_kw) * surplus)
+        model.rules.add(charge + net <= most_kw * (1 - surplus))
     if not hardware.grid_discharging and net_kw + most_added_kw > 0:
         deficit = model.switches.add() if net_kw < 0 else 1
         model.rules.add(discharge <= (net_kw + most_added_kw) * deficit)
