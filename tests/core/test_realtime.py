@@ -67,4 +67,4 @@ def test_pv_that_cannot_be_curtailed_gets_no_limit():
 def test_charging_makes_room_for_a_run_that_starts_now():
     job = new_job("a", SITE.appliances[0], 0, 9000)._replace(start_s=0, started=True)
     command = command_for(SITE, reading(0, 0.1, 1, 0), plan_with(), [job])
-    assert (command.max_kw, command.runs) == (-2, (("dishwasher", "a"),))
+    assert (command.max_kw, command.runs) == (-2, (("dishwasher", "a", None),))
