@@ -7,7 +7,14 @@ import numpy as np
 
 from sunkeep.core.circuit import Cell, CellState, cell_count, draw
 from sunkeep.core.compiled import compiled
-from sunkeep.core.hardware import Hardware, clip, power_range, rated_range, soc_change
+from sunkeep.core.hardware import (
+    Hardware,
+    allowed_powers,
+    clip,
+    power_range,
+    rated_range,
+    soc_change,
+)
 from sunkeep.core.series import Floats
 from sunkeep.core.times import HOUR_S
 
@@ -57,6 +64,13 @@ def respond(
         battery_kw, state = _run_cells(hardware, cell, state, wanted_kw, seconds)
     idle_loss = hardware.standby_kw * hours / hardware.capacity_kwh
     soc = max(state.soc - idle_loss, min(state.soc, hardware.soc_min))
+    # An empty battery takes its standby from the home, where the site's rules let it.
+    unmet_kw = (idle_loss - (state.soc - soc)) * hardware.capacity_kwh / hours
+    if unmet_kw > 1e-9:
+        lowest_kw, _ = allowed_powers(hardware, load_kw, output_kw)
+        battery_kw = max(
+            battery_kw - unmet_kw / hardware.charge_efficiency, min(lowest_kw, battery_kw)
+        )
     output_kw = min(output_kw, limit_kw - battery_kw)
     grid_kw = load_kw - output_kw - battery_kw
     return Flows(

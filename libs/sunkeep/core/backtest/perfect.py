@@ -45,7 +45,9 @@ def replay_perfect(case: Case) -> Outcome:
         plan = _best_plan(case, foreseen, start_s, end_s, state.soc)._replace(jobs=jobs)
         state = follow_with_sessions(site, plan, trace, start_s, end_s, state, sessions)
         start_s = end_s
-    exact = not (jobs or site.cell or has_curves(site.hardware) or site.tariff.peak_charge)
+    whole = _problem(case, case.start_s, case.step_s, len(trace.soc), 0.0)
+    convex = (whole.buy >= np.maximum(whole.sell, 0)).all()
+    exact = convex and not (jobs or site.cell or has_curves(site.hardware) or whole.peak_price)
     jobs = (*runs, *sessions.values())
     notes = shortfalls(jobs, case.end_s, site.timezone)
     return Outcome(trace, jobs, 1, notes if exact else (_APPROXIMATE, *notes))

@@ -8,7 +8,7 @@ from sunkeep.core.planning.pacing import needs_pacing, paced
 from sunkeep.core.planning.peak_limit import limited
 from sunkeep.core.planning.value import plan_levels
 from sunkeep.core.strategies.base import Situation, Strategy
-from sunkeep.core.strategies.peak_shaving import peak_limit_kw
+from sunkeep.core.strategies.peak_shaving import needed_by_sessions_kw, peak_limit_kw
 from sunkeep.core.strategies.placing import place_jobs
 from sunkeep.core.targets import shortfall_notes
 from sunkeep.errors import RunError
@@ -27,7 +27,9 @@ def _plan(situation: Situation) -> Plan:
         notes += job_notes
     limit_kw = math.inf
     if problem.peak_price:
-        limit_kw = peak_limit_kw(situation, problem)
+        limit_kw = max(
+            peak_limit_kw(situation, problem), needed_by_sessions_kw(problem, scenarios, jobs)
+        )
         problem = limited(problem, limit_kw)
     pacing = needs_pacing(site.hardware, site.cell)
     slots = plan_levels(problem, scenarios, horizon if pacing else situation.slots_needed(step_s))

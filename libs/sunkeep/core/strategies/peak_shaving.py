@@ -1,7 +1,11 @@
 """Once a day, picks the import limit for the rest of the month by replaying the last weeks."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from sunkeep.core.forecast.scenarios import Scenarios
+from sunkeep.core.jobs import Job, job_load_kw
 from sunkeep.core.peak import month_end_s
 from sunkeep.core.planning.peak_limit import best_limit_kw
 from sunkeep.core.planning.problem import Problem
@@ -25,3 +29,11 @@ def peak_limit_kw(situation: Situation, problem: Problem) -> float:
     replayed = problem._replace(buy=buy, sell=sell, target_soc=np.empty(0))
     repeats = left_s / (len(known) * past.step_s)
     return best_limit_kw(replayed, past.load_kw[known], past.pv_kw[known], repeats)
+
+
+def needed_by_sessions_kw(problem: Problem, scenarios: Scenarios, jobs: Sequence[Job]) -> float:
+    """The scheduler chose the flexible loads' powers at the peak's price, so they must fit."""
+    sessions = [job for job in jobs if job.is_flexible]
+    charging = job_load_kw(sessions, problem.start_s, problem.step_s, len(problem.buy)) > 0
+    load_kw, pv_kw = scenarios.mean()
+    return float((load_kw - pv_kw)[charging].max(initial=0))
