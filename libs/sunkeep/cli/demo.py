@@ -70,7 +70,7 @@ class _Commentary:
         self._runs: set[Run] = set()
 
     def __call__(self, trace: Trace, row: int, command: Command) -> None:
-        now_s, runs = command.reading_s, set(command.runs)
+        now_s, runs = command.reading_s, {run._replace(power_kw=None) for run in command.runs}
         lines = [f"{run.appliance} has finished" for run in sorted(self._runs - runs)]
         lines += [f"{run.appliance} starts" for run in sorted(runs - self._runs)]
         self._runs = runs

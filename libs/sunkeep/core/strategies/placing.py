@@ -1,6 +1,6 @@
 """When to ask the scheduler, and what to do when it fails."""
 
-from sunkeep.core.flexible import expected_shortfalls, planned_kwh
+from sunkeep.core.flexible import planned_kwh
 from sunkeep.core.forecast.scenarios import Scenarios
 from sunkeep.core.jobs import NEGLIGIBLE_KWH, Job, as_soon_as_possible
 from sunkeep.core.planning.peak_limit import limited
@@ -28,13 +28,6 @@ def place_jobs(
     A start is looked at again each hour while the job could begin, and whenever the inputs change.
     So are a session's powers, and also as soon as they no longer add up to what it needs.
     """
-    jobs, notes = _placed(situation, problem, scenarios)
-    return jobs, notes + expected_shortfalls(jobs, situation.now_s, situation.site.timezone)
-
-
-def _placed(
-    situation: Situation, problem: Problem, scenarios: Scenarios
-) -> tuple[tuple[Job, ...], tuple[str, ...]]:
     now_s = situation.now_s
     soon_s = now_s + HOUR_S
     jobs = jobs_in_horizon(situation, problem)

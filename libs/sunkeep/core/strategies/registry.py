@@ -3,6 +3,7 @@
 from functools import cache
 from importlib import import_module
 
+from sunkeep.core.flexible import expected_shortfalls
 from sunkeep.core.forecast.methods import STUDY_METHODS
 from sunkeep.core.forecast.scenarios import PAST_DAYS
 from sunkeep.core.plan import Plan
@@ -78,4 +79,7 @@ def make_plan(name: str, situation: Situation) -> Plan:
     """A checked plan, or `RunError`."""
     plan = find_strategy(name).plan(situation)._replace(strategy=name, peak_kw=situation.peak_kw)
     check_plan(plan, situation.site.hardware)
+    if situation.site.flexible_loads:
+        missed = expected_shortfalls(plan.jobs, situation.now_s, situation.site.timezone)
+        plan = plan._replace(notes=plan.notes + missed)
     return plan
