@@ -10,13 +10,17 @@ from sunkeep.core.times import floor_to
 from sunkeep.devices.installation import Installation
 from sunkeep.errors import RunError
 from sunkeep.wire.contracts import APPLIED, READING
+from sunkeep.wire.lease import Lease
 from sunkeep.wire.runtime import Runtime
 
 
 class SiteGateway:
-    def __init__(self, runtime: Runtime, key: str, site: Site, _former: object) -> None:
+    def __init__(
+        self, runtime: Runtime, key: str, site: Site, _former: object, lease: Lease
+    ) -> None:
         self._runtime, self._key, self._site = runtime, key, site
-        self._devices = Installation(site.devices, site.flexible_loads)
+        self._lease = lease
+        self._devices = Installation(site.devices, site.flexible_loads, lease.is_held)
         self._latest: Command | None = None
         self._in_force: Command | None = None
         self._wake = asyncio.Event()

@@ -11,6 +11,7 @@ from sunkeep.core.site.model import Site
 from sunkeep.core.strategies.registry import find_strategy
 from sunkeep.core.times import floor_to
 from sunkeep.errors import InputError, RunError
+from sunkeep.wire.lease import Lease
 from sunkeep.wire.records import SiteFeeds, SiteJobs
 from sunkeep.wire.runtime import Runtime
 from sunkeep_planner.planning import Inputs, plan_site
@@ -18,9 +19,10 @@ from sunkeep_planner.planning import Inputs, plan_site
 
 class SitePlanner:
     def __init__(
-        self, runtime: Runtime, key: str, site: Site, former: "SitePlanner | None"
+        self, runtime: Runtime, key: str, site: Site, former: "SitePlanner | None", lease: Lease
     ) -> None:
         self._runtime, self._key, self._site = runtime, key, site
+        self._lease = lease
         self._learner: Learner | None = None
         self._plan: Plan | None = None
         self._reading: Reading | None = former._reading if former else None

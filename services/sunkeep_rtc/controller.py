@@ -10,13 +10,17 @@ from sunkeep.core.planning.check import check_plan
 from sunkeep.core.site.model import Site
 from sunkeep.errors import RunError
 from sunkeep.wire.contracts import COMMAND
+from sunkeep.wire.lease import Lease
 from sunkeep.wire.records import SiteJobs
 from sunkeep.wire.runtime import Runtime
 
 
 class Controller:
-    def __init__(self, runtime: Runtime, key: str, site: Site, former: "Controller | None") -> None:
+    def __init__(
+        self, runtime: Runtime, key: str, site: Site, former: "Controller | None", lease: Lease
+    ) -> None:
         self._runtime, self._key, self._site = runtime, key, site
+        self._lease = lease
         self._plan: Plan | None = former._plan if former else None
         self._stored = SiteJobs()
         self._reading: Reading | None = None

@@ -21,7 +21,7 @@ async def rig():
     home = Home(site, History(0, 60, np.ones(9), np.zeros(9)))
     async with serve_home(home) as devices:
         installation = Installation(devices, site.flexible_loads)
-        link = Link(devices[0].host, devices[0].port)
+        link = Link(devices[0])
         yield home, installation, link
         installation.close()
         link.close()

@@ -19,7 +19,7 @@ STORAGE_ADDRESS = 40000 + 2 + 68 + 52
 async def rig():
     home = Home(make_site(appliances=[DISHWASHER]), History(0, 60, np.ones(90), np.full(90, 3.0)))
     async with serve_home(home) as devices:
-        installation, link = Installation(devices), Link(devices[0].host, devices[0].port)
+        installation, link = Installation(devices), Link(devices[0])
         yield home, installation, link
         installation.close()
         link.close()

@@ -111,6 +111,15 @@ def _add_size(command: argparse.ArgumentParser) -> None:
     add("--discount-rate", default=0.04, help="a year, as a fraction (default: 0.04)")
 
 
+def _add_probe(command: argparse.ArgumentParser) -> None:
+    command.add_argument("address", metavar="ADDRESS", help="HOST, HOST:PORT or a serial port")
+    command.add_argument("--unit", type=int, action="append", metavar="N", help="Modbus unit")
+    command.add_argument("--profile", metavar="NAME", help="default: find out")
+    command.add_argument("--rtu-over-tcp", action="store_true", help="RTU frames over TCP")
+    command.add_argument("--baud", type=int, default=9600, metavar="N", help="default: 9600")
+    command.add_argument("--parity", choices=("none", "even", "odd"), default="none")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="sunkeep", description="An energy manager for homes with solar panels and a battery."
@@ -132,6 +141,20 @@ def _parser() -> argparse.ArgumentParser:
     )
     _add_replay_options(demo, "run this strategy (default: the site's, or auto)")
     demo.add_argument("--fast", action="store_true", help="run flat out")
+
+    run = commands.add_parser("run", help="manage real homes, with every service on this machine")
+    run.add_argument("sites", type=Path, nargs="+", metavar="SITE", help="site files")
+    run.add_argument("--observe", action="store_true", help="plan and show, but write nothing")
+    run.add_argument(
+        "--state", type=Path, metavar="FOLDER", help="where plans and history are kept"
+    )
+
+    _add_probe(commands.add_parser("probe", help="read a device, and print its site file lines"))
+
+    for name, text in (("backup", "save all state to a file"), ("restore", "load saved state")):
+        moving = commands.add_parser(name, help=text)
+        moving.add_argument("file", type=Path, metavar="FILE")
+        moving.add_argument("--state", type=Path, metavar="FOLDER", help="as for run")
 
     serve = commands.add_parser("serve", help="run one service, set up by SUNKEEP_* variables")
     serve.add_argument("service", choices=SERVICES, metavar="SERVICE", help=", ".join(SERVICES))

@@ -85,6 +85,9 @@ class Command(NamedTuple):
     pv_limit_kw: float
     runs: tuple[Run, ...] = ()
     plan_made_s: int | None = None
+    setpoint_kw: float = 0.0
+    fence: int = 0
+    sequence: int = 0
 
 
 def command_for(
@@ -122,6 +125,7 @@ def command_for(
         *window,
         runs=tuple(runs),
         plan_made_s=None if valid is None else valid.made_s,
+        setpoint_kw=min(max(load_kw - reading.pv_kw, window.min_kw), window.max_kw),
     )
 
 

@@ -34,7 +34,8 @@ async def staged(case: Case, services: Sequence[str]) -> AsyncIterator[Stage]:
         home = Home(case.site, case.measured(step_s))
         devices = await stack.enter_async_context(serve_home(home))
         site = case.site.changed(
-            control={"interval_s": step_s}, devices=[device.model_dump() for device in devices]
+            control={"interval_s": step_s, "enabled": True},
+            devices=[device.model_dump() for device in devices],
         )
         processes = stack.enter_context(Processes(folder))
         url = await processes.start_nats()

@@ -1,7 +1,7 @@
 """All of a site's devices, read and commanded as one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from sunkeep.core.cycle import Command, Reading
 from sunkeep.core.site.devices import Device
@@ -38,8 +38,13 @@ class _Relay:
 
 
 class Installation:
-    def __init__(self, devices: Sequence[Device], loads: Sequence[FlexibleLoad] = ()) -> None:
-        self._links = {place: Link(*place) for place in {(d.host, d.port) for d in devices}}
+    def __init__(
+        self,
+        devices: Sequence[Device],
+        loads: Sequence[FlexibleLoad] = (),
+        may_write: Callable[[], bool] = lambda: True,
+    ) -> None:
+        self._links = {(d.host, d.port): Link(d, may_write) for d in devices}
         self.meters, self.pv_inverters, self.batteries = (
             [SunSpec(self._links[d.host, d.port], d.unit) for d in devices if d.role == role]
             for role in ("meter", "pv", "battery")

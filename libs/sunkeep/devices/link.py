@@ -7,6 +7,7 @@ from pymodbus.client import AsyncModbusTcpClient
 from pymodbus.exceptions import ModbusException
 from pymodbus.pdu import ModbusPDU
 
+from sunkeep.core.site.devices import Device
 from sunkeep.errors import RunError
 
 TIMEOUT_S = 5
@@ -17,16 +18,27 @@ class RefusedError(RunError):
 
 
 class Link:
-    def __init__(self, host: str, port: int) -> None:
+    """`may_write` is asked just before each write goes out. `pause_s` is kept between requests."""
+
+    def __init__(
+        self,
+        device: Device,
+        may_write: Callable[[], bool] = lambda: True,
+        pause_s: float = 0.0,
+        timeout_s: float = TIMEOUT_S,
+    ) -> None:
+        host, port = str(device.host), device.port
+        self._may_write, self._pause_s = may_write, pause_s
         self.name = f"{host}:{port}"
         # pymodbus's own reconnects back off for minutes, so each request connects if it must.
         self._client = AsyncModbusTcpClient(
-            host, port=port, timeout=TIMEOUT_S, retries=0, reconnect_delay=0
+            host, port=port, timeout=timeout_s, retries=0, reconnect_delay=0
         )
         self._turn = asyncio.Lock()
 
-    async def read(self, unit: int, address: int, count: int) -> list[int]:
-        send = self._client.read_holding_registers
+    async def read(self, unit: int, address: int, count: int, function: int = 3) -> list[int]:
+        client = self._client
+        send = client.read_holding_registers if function == 3 else client.read_input_registers
         words = (
             await self._ask(unit, lambda: send(address, count=count, device_id=unit))
         ).registers
@@ -36,6 +48,10 @@ class Link:
 
     async def write(self, unit: int, address: int, words: list[int]) -> None:
         await self._ask(unit, lambda: self._client.write_registers(address, words, device_id=unit))
+
+    async def write_single(self, unit: int, address: int, word: int) -> None:
+        """Function 6, for devices that refuse function 16."""
+        await self._ask(unit, lambda: self._client.write_register(address, word, device_id=unit))
 
     async def read_coil(self, unit: int, address: int) -> bool:
         return (

@@ -49,7 +49,7 @@ class Run(_message.Message):
     def __init__(self, appliance: _Optional[str] = ..., job_id: _Optional[str] = ..., power_kw: _Optional[float] = ...) -> None: ...
 
 class Command(_message.Message):
-    __slots__ = ("reading_s", "expires_s", "min_kw", "max_kw", "pv_limit_kw", "runs", "plan_made_s")
+    __slots__ = ("reading_s", "expires_s", "min_kw", "max_kw", "pv_limit_kw", "runs", "plan_made_s", "setpoint_kw", "fence", "sequence")
     READING_S_FIELD_NUMBER: _ClassVar[int]
     EXPIRES_S_FIELD_NUMBER: _ClassVar[int]
     MIN_KW_FIELD_NUMBER: _ClassVar[int]
@@ -57,6 +57,9 @@ class Command(_message.Message):
     PV_LIMIT_KW_FIELD_NUMBER: _ClassVar[int]
     RUNS_FIELD_NUMBER: _ClassVar[int]
     PLAN_MADE_S_FIELD_NUMBER: _ClassVar[int]
+    SETPOINT_KW_FIELD_NUMBER: _ClassVar[int]
+    FENCE_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     reading_s: int
     expires_s: int
     min_kw: float
@@ -64,7 +67,10 @@ class Command(_message.Message):
     pv_limit_kw: float
     runs: _containers.RepeatedCompositeFieldContainer[Run]
     plan_made_s: int
-    def __init__(self, reading_s: _Optional[int] = ..., expires_s: _Optional[int] = ..., min_kw: _Optional[float] = ..., max_kw: _Optional[float] = ..., pv_limit_kw: _Optional[float] = ..., runs: _Optional[_Iterable[_Union[Run, _Mapping]]] = ..., plan_made_s: _Optional[int] = ...) -> None: ...
+    setpoint_kw: float
+    fence: int
+    sequence: int
+    def __init__(self, reading_s: _Optional[int] = ..., expires_s: _Optional[int] = ..., min_kw: _Optional[float] = ..., max_kw: _Optional[float] = ..., pv_limit_kw: _Optional[float] = ..., runs: _Optional[_Iterable[_Union[Run, _Mapping]]] = ..., plan_made_s: _Optional[int] = ..., setpoint_kw: _Optional[float] = ..., fence: _Optional[int] = ..., sequence: _Optional[int] = ...) -> None: ...
 
 class Event(_message.Message):
     __slots__ = ("at_s", "kind", "message")

@@ -9,6 +9,7 @@ import structlog
 from sunkeep.core.site.model import Site, parse_site
 from sunkeep.core.strategies.registry import choose_strategy, live_site
 from sunkeep.errors import InputError
+from sunkeep.wire.lease import Lease
 from sunkeep.wire.records import SiteDocument
 from sunkeep.wire.runtime import Runtime
 
@@ -23,10 +24,10 @@ Worker = TypeVar("Worker", bound=SiteWorker)
 
 
 class Roster(Generic[Worker]):
-    """`hire` gets the site's key, the site, and the worker that it replaces, if any."""
+    """`hire` gets the site's key, the site, the worker that it replaces, if any, and its lease."""
 
     def __init__(
-        self, runtime: Runtime, hire: Callable[[str, Site, Worker | None], Worker]
+        self, runtime: Runtime, hire: Callable[[str, Site, Worker | None, Lease], Worker]
     ) -> None:
         self._runtime = runtime
         self._hire = hire
@@ -49,5 +50,5 @@ class Roster(Generic[Worker]):
             await asyncio.wait([task])
         former = self._workers.pop(key, None)
         if site is not None:
-            self._workers[key] = self._hire(key, site, former)
+            self._workers[key] = self._hire(key, site, former, Lease())
             self._tasks[key] = self._runtime.keep_running(self._workers[key].run)

@@ -32,6 +32,7 @@ class Forecast(Section):
 
 
 class Control(Section):
+    enabled: bool = False
     strategy: str = "auto"
     interval_s: Annotated[int, Field(ge=1, le=SLOT_S)] = MINUTE_S
     slot_minutes: Annotated[int, Field(gt=0)] = SLOT_S // MINUTE_S
