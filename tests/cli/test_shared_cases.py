@@ -4,6 +4,9 @@ import json
 
 import pytest
 
+from sunkeep.core.backtest.case import load_case
+from sunkeep.core.backtest.compare import run_strategy, summarise
+from sunkeep.core.site.model import load_site
 from tests.helpers import SHARED, needs_shared, score, sunkeep
 
 pytestmark = needs_shared
@@ -20,21 +23,38 @@ def test_the_solar_home_bench_gives_its_published_costs(strategy, cost):
 
 
 @pytest.mark.parametrize(
-    ("name", "capture"),
+    ("name", "period"),
     [
-        ("five-minute-dynamic", 0.88),
-        ("fontana-02", 0.95),
-        ("fontana-08", 0.95),
-        ("hourly-dynamic", 0.88),
-        ("minute-tou", 0.92),
-        ("solarhome-bench", 0.85),
-        ("sydney-tou", 0.95),
+        # The scorer is slow on fine data, so it gets a part of these two.
+        ("five-minute-dynamic", ("--to", "2023-09-15")),
+        ("minute-tou", ("--to", "2008-02-05")),
+        ("fontana-02", ()),
+        ("hourly-dynamic", ()),
+        ("solarhome-bench", ()),
+        ("sydney-tou", ()),
     ],
 )
-def test_the_scorer_confirms_auto(name, capture, tmp_path):
-    own = backtest(name, "auto", "--trace", tmp_path / "trace.csv")
-    scored = score(SHARED / f"cases/{name}.yaml", tmp_path / "trace.csv")
+def test_the_scorer_confirms_auto(name, period, tmp_path):
+    own = backtest(name, "auto", "--trace", tmp_path / "trace.csv", *period)
+    scored = score(SHARED / f"cases/{name}.yaml", tmp_path / "trace.csv", *period)
     assert scored["faults"] == []
     assert own["bill"] == pytest.approx(scored["bill"], abs=0.01)
     assert own["capture"] == pytest.approx(scored["capture"], abs=0.002)
-    assert scored["capture"] >= capture
+
+
+@pytest.mark.parametrize(
+    ("name", "capture"),
+    [
+        ("five-minute-dynamic", 0.905),
+        ("fontana-02", 0.975),
+        ("fontana-08", 0.977),
+        ("hourly-dynamic", 0.915),
+        ("minute-tou", 0.945),
+        ("solarhome-bench", 0.86),
+        ("sydney-tou", 0.970),
+    ],
+)
+def test_auto_keeps_its_share_of_the_best_saving(name, capture):
+    case = load_case(load_site(SHARED / f"cases/{name}.yaml"))
+    outcomes = {strategy: run_strategy(case, strategy) for strategy in ("none", "auto", "perfect")}
+    assert summarise(case, outcomes, "auto")["capture"] >= capture

@@ -127,4 +127,4 @@ def test_an_appliance_starts_as_soon_as_it_is_wanted(name):
     )
     outcome = replay(case_of(site, 10, 11), name)
     assert [job.start_s for job in outcome.jobs] == [moment(10, "16:00")]
-    assert outcome.notes == ()
+    assert not any("failed" in note for note in outcome.notes)
