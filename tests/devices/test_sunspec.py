@@ -1,7 +1,9 @@
+import asyncio
 import math
 
 import numpy as np
 import pytest
+from sunspec2.modbus.client import SunSpecModbusClientDeviceTCP
 
 from sunkeep.core.cycle import Command, Run
 from sunkeep.core.series import History
@@ -76,3 +78,33 @@ async def test_a_value_that_the_device_lacks_is_an_error_and_not_a_number(rig):
     home.battery.words[STORAGE_ADDRESS - 40000 + 8] = 0xFFFF
     with pytest.raises(RunError, match="no value at offset 8 of model 124"):
         await installation.read(0)
+
+
+def scan(device):
+    peer = SunSpecModbusClientDeviceTCP(device.unit, device.host, device.port)
+    peer.scan()
+    peer.close()
+    return peer.models
+
+
+async def test_pysunspec2_reads_what_the_gateway_reads():
+    home = Home(make_site(), History(0, 60, np.ones(9), np.full(9, 3.0)))
+    async with serve_home(home) as devices:
+        installation = Installation(devices)
+        await installation.apply(command(-4, -3, pv_limit_kw=2), 180)
+        home.advance()
+        reading = await installation.read(0)
+        installation.close()
+        pv, battery, meter = [await asyncio.to_thread(scan, device) for device in devices]
+    storage, grid = battery[124][0], meter[203][0]
+    powers_w = [grid.W.cvalue, pv[103][0].W.cvalue, battery[103][0].W.cvalue]
+    assert powers_w == pytest.approx([2000, 2000, -3000])
+    assert [1000 * reading.grid_kw, 1000 * reading.pv_kw, 1000 * reading.battery_kw] == (
+        pytest.approx(powers_w)
+    )
+    assert storage.ChaState.cvalue == pytest.approx(100 * reading.soc)
+    assert grid.TotWhImp.cvalue == pytest.approx(1000 * reading.imported_kwh)
+    assert (storage.OutWRte.cvalue, storage.InOutWRte_RvrtTms.cvalue) == (-75, 180)
+    assert (pv[1][0].Mn.value, pv[123][0].WMaxLimPct.cvalue) == ("Sunkeep", 50)
+    present = {name for name, point in pv[103][0].points.items() if point.value is not None}
+    assert present == {"ID", "L", "W", "W_SF"}

@@ -13,6 +13,19 @@ from sunkeep.devices.sunspec_map import CONTROLS, NAMEPLATE, STATUS, STORAGE
 
 _INVERTER, _METER = 103, 203
 _HUNDREDTHS = -2
+_LIMIT_SWITCHES = (
+    points.LIMIT_DELAY_S,
+    points.LIMIT_REVERT_S,
+    points.LIMIT_RAMP_S,
+    points.LIMIT_ENABLED,
+)
+_WINDOW_SWITCHES = (
+    points.STORAGE_MODE,
+    points.WINDOW_DELAY_S,
+    points.WINDOW_REVERT_S,
+    points.WINDOW_RAMP_S,
+    points.GRID_CHARGING,
+)
 
 
 class Home:
@@ -34,6 +47,10 @@ class Home:
         self.battery.set(STORAGE, points.MOST_CHARGE_W, 1000 * most_kw)
         for rate in (points.CHARGE_PERCENT, points.DISCHARGE_PERCENT):
             self.battery.set(STORAGE, rate, 100, _HUNDREDTHS)
+        for point in _LIMIT_SWITCHES:
+            self.pv.set(CONTROLS, point, 0)
+        for point in _WINDOW_SWITCHES:
+            self.battery.set(STORAGE, point, 0)
         self._imported_wh = 1.0
         self._flows: Flows | None = None
 
