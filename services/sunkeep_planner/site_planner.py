@@ -74,7 +74,7 @@ class SitePlanner:
                 await self._replan(self._reading, learner)
             if learner.history is not stored:
                 stored = learner.history
-                await store.history.put(self._key, stored)
+                await store.history.put(self._key, stored, self._lease)
 
     async def _replan(self, reading: Reading, learner: Learner) -> None:
         """A failure keeps the last plan, and is tried again at the next reading."""
@@ -99,7 +99,7 @@ class SitePlanner:
                 self._meter.peak_kw,
             )
             self._plan = await plan_site(self._runtime.bus, inputs)
-            await store.plans.put(self._key, self._plan)
+            await store.plans.put(self._key, self._plan, self._lease)
             self._due_s = floor_to(now_s, replan_s) + replan_s
         except (InputError, RunError) as error:
             self._due_s = now_s + 1

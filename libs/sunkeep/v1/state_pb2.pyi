@@ -26,3 +26,39 @@ class SiteJobs(_message.Message):
     JOBS_FIELD_NUMBER: _ClassVar[int]
     jobs: _containers.RepeatedCompositeFieldContainer[_types_pb2.Job]
     def __init__(self, jobs: _Optional[_Iterable[_Union[_types_pb2.Job, _Mapping]]] = ...) -> None: ...
+
+class SiteStatus(_message.Message):
+    __slots__ = ("at_s", "step", "message")
+    AT_S_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    at_s: int
+    step: str
+    message: str
+    def __init__(self, at_s: _Optional[int] = ..., step: _Optional[str] = ..., message: _Optional[str] = ...) -> None: ...
+
+class LeaseTable(_message.Message):
+    __slots__ = ("token", "replicas")
+    TOKEN_FIELD_NUMBER: _ClassVar[int]
+    REPLICAS_FIELD_NUMBER: _ClassVar[int]
+    token: int
+    replicas: _containers.RepeatedCompositeFieldContainer[Replica]
+    def __init__(self, token: _Optional[int] = ..., replicas: _Optional[_Iterable[_Union[Replica, _Mapping]]] = ...) -> None: ...
+
+class Replica(_message.Message):
+    __slots__ = ("id", "beat", "claims")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    BEAT_FIELD_NUMBER: _ClassVar[int]
+    CLAIMS_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    beat: int
+    claims: _containers.RepeatedCompositeFieldContainer[Claim]
+    def __init__(self, id: _Optional[str] = ..., beat: _Optional[int] = ..., claims: _Optional[_Iterable[_Union[Claim, _Mapping]]] = ...) -> None: ...
+
+class Claim(_message.Message):
+    __slots__ = ("key", "token")
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    TOKEN_FIELD_NUMBER: _ClassVar[int]
+    key: str
+    token: int
+    def __init__(self, key: _Optional[str] = ..., token: _Optional[int] = ...) -> None: ...

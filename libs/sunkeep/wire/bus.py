@@ -1,7 +1,10 @@
 """NATS: publish, subscribe, and request with reply."""
 
 import asyncio
+import hashlib
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from functools import partial
 
 import nats
 import nats.errors
@@ -11,7 +14,8 @@ from nats.aio.msg import Msg
 
 from sunkeep.errors import InputError, RunError
 from sunkeep.wire.answers import Responder
-from sunkeep.wire.contracts import EVENT, Record, Reply, Request, Rpc, Topic
+from sunkeep.wire.contracts import EVENT, MALFORMED_SUBJECT, Record, Reply, Request, Rpc, Topic
+from sunkeep.wire.patience import ATTEMPT_S, ELECTION_S, patiently
 from sunkeep.wire.records import Event
 
 log = structlog.get_logger()
@@ -19,11 +23,15 @@ log = structlog.get_logger()
 STATUS_HEADER = "Sunkeep-Status"
 REQUEST_TIMEOUT_S = 45
 REQUESTS_AT_ONCE = 8
+PING_S = 2
+SET_ASIDE_BYTES = 64 * 2**10
 
 
 class Bus:
     def __init__(self, client: Client) -> None:
         self.client = client
+        self.jetstream = client.jetstream(timeout=ATTEMPT_S)
+        self.malformed_count = 0
         self._answering: set[asyncio.Task[None]] = set()
 
     @classmethod
@@ -41,6 +49,8 @@ class Bus:
             name=name,
             max_reconnect_attempts=-1,
             reconnect_time_wait=1,
+            ping_interval=PING_S,  # A frozen server is left well within a lease.
+            max_outstanding_pings=2,
             error_cb=report,
             reconnected_cb=reconnected,
         )
@@ -49,13 +59,42 @@ class Bus:
     async def close(self) -> None:
         for task in self._answering:
             task.cancel()
-        await self.client.close()
+        with suppress(OSError, nats.errors.Error):  # It flushes, even to a server that is gone.
+            await self.client.close()
 
     async def publish(self, topic: Topic[Record], key: str, record: Record) -> None:
         try:
             await self.client.publish(topic.subject.format(key), topic.format.encode(record))
         except nats.errors.Error as error:
             raise RunError(f"NATS took no message: {error}") from None
+
+    async def publish_acknowledged(
+        self,
+        topic: Topic[Record],
+        key: str,
+        record: Record,
+        message_id: str,
+        patience_s: float = ELECTION_S,
+    ) -> None:
+        """Returns once it is stored, only once for this subject and `message_id`.
+
+        Subscribers get it at once, and again with each attempt.
+        """
+        subject, data = topic.subject.format(key), topic.format.encode(record)
+        headers = {"Nats-Msg-Id": f"{subject}/{message_id}"}
+        await patiently(partial(self.jetstream.publish, subject, data, headers=headers), patience_s)
+
+    async def set_aside(self, subject: str, data: bytes, error: Exception) -> None:
+        """Counts a malformed message, and keeps one copy however many replicas received it."""
+        self.malformed_count += 1
+        log.warning(
+            "message set aside", subject=subject, error=str(error), count=self.malformed_count
+        )
+        headers = {"Nats-Msg-Id": hashlib.sha256(subject.encode() + data).hexdigest()}
+        with suppress(nats.errors.Error):
+            await self.client.publish(
+                MALFORMED_SUBJECT.format(subject), data[:SET_ASIDE_BYTES], headers=headers
+            )
 
     async def raise_event(self, key: str, at_s: int, kind: str, message: str) -> None:
         log.warning(message, site=key, kind=kind)
@@ -69,7 +108,12 @@ class Bus:
         async def deliver(message: Msg) -> None:
             key = message.subject.split(".")[2] if "{}" in topic.subject else ""
             try:
-                await receive(key, topic.format.decode(message.data))
+                record = topic.format.decode(message.data)
+            except InputError as error:
+                await self.set_aside(message.subject, message.data, error)
+                return
+            try:
+                await receive(key, record)
             except (InputError, RunError) as error:
                 log.warning("message dropped", subject=message.subject, error=str(error))
             except Exception:

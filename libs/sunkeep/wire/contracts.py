@@ -82,3 +82,4 @@ COMMAND = Topic("sunkeep.site.{}.command", Format(Command, control_pb2.Command))
 APPLIED = Topic("sunkeep.site.{}.applied", Format(Command, control_pb2.Command))
 EVENT = Topic("sunkeep.site.{}.event", Format(records.Event, control_pb2.Event))
 TICK = Topic("sunkeep.clock", Format(records.Tick, control_pb2.Tick))
+MALFORMED_SUBJECT = "sunkeep.malformed.{}"

@@ -44,6 +44,28 @@ class SiteJobs(NamedTuple):
     jobs: tuple[Job, ...] = ()
 
 
+class SiteStatus(NamedTuple):
+    at_s: int
+    step: str
+    message: str = ""
+
+
+class Claim(NamedTuple):
+    key: str
+    token: int
+
+
+class Replica(NamedTuple):
+    id: str
+    beat: int
+    claims: tuple[Claim, ...] = ()
+
+
+class LeaseTable(NamedTuple):
+    token: int
+    replicas: tuple[Replica, ...] = ()
+
+
 class MakePlanRequest(NamedTuple):
     site_document: str
     now_s: int

@@ -1,7 +1,8 @@
-"""A worker for each stored site, started, replaced and stopped as the sites change."""
+"""A worker for each site that this replica owns, started, replaced and stopped as things change."""
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Generic, Protocol, TypeVar
 
 import structlog
@@ -10,10 +11,14 @@ from sunkeep.core.site.model import Site, parse_site
 from sunkeep.core.strategies.registry import choose_strategy, live_site
 from sunkeep.errors import InputError
 from sunkeep.wire.lease import Lease
+from sunkeep.wire.leasing import Leasing
+from sunkeep.wire.patience import ATTEMPT_S, cancel, wait_at_most
 from sunkeep.wire.records import SiteDocument
 from sunkeep.wire.runtime import Runtime
 
 log = structlog.get_logger()
+
+LOOK_S = 0.5
 
 
 class SiteWorker(Protocol):
@@ -24,31 +29,101 @@ Worker = TypeVar("Worker", bound=SiteWorker)
 
 
 class Roster(Generic[Worker]):
-    """`hire` gets the site's key, the site, the worker that it replaces, if any, and its lease."""
+    """`hire` gets the site's key, the site, the worker that it replaces, if any, and its lease.
+
+    A worker is cancelled while its lease is still held, so that it can release what it controls.
+    The service is ready once every site has an owner that is alive.
+    """
 
     def __init__(
         self, runtime: Runtime, hire: Callable[[str, Site, Worker | None, Lease], Worker]
     ) -> None:
         self._runtime = runtime
         self._hire = hire
+        self._leasing = Leasing(runtime.store.leases, runtime.service)
+        self._sites: dict[str, Site] = {}
         self._workers: dict[str, Worker] = {}
-        self._tasks: dict[str, asyncio.Task[None]] = {}
-        runtime.watch(runtime.store.sites, self._site_changed)
+        self._tenures: dict[str, asyncio.Task[None]] = {}
+        self._news: dict[str, asyncio.Event] = {}
+        self._renew_now, self._staffed = asyncio.Event(), asyncio.Event()
+        self._leaving = False
+        self._sites_known = runtime.watch(runtime.store.sites, self._site_changed)
+        self._heartbeat = runtime.keep_running(self._keep_leases)
+        runtime.keep_running(self._watch_leases)
+        runtime.watches.append(self._staffed)
+        runtime.before_stop.append(self._leave)
 
     def get(self, key: str) -> Worker | None:
         return self._workers.get(key)
 
     async def _site_changed(self, key: str, document: SiteDocument | None) -> None:
+        if document is None:
+            self._sites.pop(key, None)
+        else:
+            try:
+                site = parse_site(document.text, f"site {key}")
+                self._sites[key] = live_site(site, choose_strategy(site))
+            except InputError as error:
+                log.error("site change refused", site=key, error=str(error))
+                return
+        if news := self._news.get(key):
+            news.set()
+        else:
+            self._renew_now.set()
+
+    async def _keep_leases(self) -> None:
+        await self._sites_known.wait()
+        while True:
+            await self._leasing.renew(self._sites)
+            for key, lease in self._leasing.held.items():
+                if key not in self._tenures:
+                    self._news[key] = asyncio.Event()
+                    self._tenures[key] = asyncio.create_task(self._tenure(key, lease))
+            if self._leasing.all_sites_served:
+                self._staffed.set()
+            await wait_at_most(self._renew_now, LOOK_S)
+
+    async def _watch_leases(self) -> None:
+        """Apart from the heartbeat, which waits while NATS is lost."""
+        while True:
+            for key, news in self._news.items():
+                if not self._should_serve(key):
+                    news.set()
+            await asyncio.sleep(LOOK_S / 2)
+
+    def _should_serve(self, key: str) -> bool:
+        wanted = key in self._sites and key not in self._leasing.surplus and not self._leaving
+        return wanted and not self._leasing.held[key].is_running_out()
+
+    async def _tenure(self, key: str, lease: Lease) -> None:
+        log.info("site taken", site=key, token=lease.token)
+        news, worker = self._news[key], None
         try:
-            site = None if document is None else parse_site(document.text, f"site {key}")
-            site = site and live_site(site, choose_strategy(site))
-        except InputError as error:
-            log.error("site change refused", site=key, error=str(error))
-            return
-        if task := self._tasks.pop(key, None):
-            task.cancel()
-            await asyncio.wait([task])
-        former = self._workers.pop(key, None)
-        if site is not None:
-            self._workers[key] = self._hire(key, site, former, Lease())
-            self._tasks[key] = self._runtime.keep_running(self._workers[key].run)
+            while self._should_serve(key):
+                news.clear()
+                try:
+                    worker = self._workers[key] = self._hire(key, self._sites[key], worker, lease)
+                except Exception:
+                    log.exception("site not started", site=key)
+                    self._workers.pop(key, None)
+                    await news.wait()
+                    continue
+                task = self._runtime.keep_running(worker.run)
+                await news.wait()
+                await cancel([task])
+        finally:
+            lease.end()
+            self._workers.pop(key, None)
+            del self._leasing.held[key], self._tenures[key], self._news[key]
+            self._renew_now.set()
+            log.info("site given up", site=key, token=lease.token)
+
+    async def _leave(self) -> None:
+        self._leaving = True
+        await cancel([self._heartbeat])
+        for news in self._news.values():
+            news.set()
+        await asyncio.gather(*self._tenures.values())
+        with suppress(Exception):  # Without NATS, the leases run out by themselves.
+            async with asyncio.timeout(ATTEMPT_S):
+                await self._leasing.leave()

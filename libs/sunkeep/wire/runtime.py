@@ -5,9 +5,10 @@ import logging
 import signal
 import sys
 from collections.abc import Awaitable, Callable, Coroutine
-from contextlib import AsyncExitStack, suppress
+from contextlib import AsyncExitStack, aclosing, suppress
 from dataclasses import dataclass, field
 from typing import Any
+from uuid import uuid4
 
 import structlog
 
@@ -17,6 +18,7 @@ from sunkeep.wire.bus import Bus
 from sunkeep.wire.clock import Clock, SimulatedClock, WallClock
 from sunkeep.wire.contracts import Record, Reply, Request, Rpc
 from sunkeep.wire.grpc_server import start_grpc
+from sunkeep.wire.patience import cancel
 from sunkeep.wire.settings import Settings, load_settings
 from sunkeep.wire.store import Bucket, Store
 
@@ -28,11 +30,15 @@ RESTART_WAIT_S = 1
 
 @dataclass
 class Runtime:
+    """Runtimes with the same `service` are replicas, and share out the sites."""
+
     bus: Bus
     store: Store
     clock: Clock
+    service: str = field(default_factory=lambda: uuid4().hex)
     offered: list[tuple[Rpc[Any, Any], Responder]] = field(default_factory=list)
     watches: list[asyncio.Event] = field(default_factory=list)
+    before_stop: list[Callable[[], Awaitable[None]]] = field(default_factory=list)
     _tasks: set[asyncio.Task[None]] = field(default_factory=set)
 
     def offer(
@@ -61,21 +67,23 @@ class Runtime:
 
     def watch(
         self, bucket: Bucket[Record], receive: Callable[[str, Record | None], Awaitable[None]]
-    ) -> None:
+    ) -> asyncio.Event:
         """The service is ready only once `receive` has had every present value."""
         caught_up = asyncio.Event()
         self.watches.append(caught_up)
 
         async def deliver() -> None:
-            async for key, record in bucket.watch(caught_up):
-                await receive(key, record)
+            async with aclosing(bucket.watch(caught_up)) as changes:
+                async for key, record in changes:
+                    await receive(key, record)
 
         self.keep_running(deliver)
+        return caught_up
 
     async def stop(self) -> None:
-        for task in self._tasks:
-            task.cancel()
-        await asyncio.gather(*self._tasks, return_exceptions=True)
+        while self.before_stop:
+            await self.before_stop.pop()()
+        await cancel(self._tasks)
 
 
 Start = Callable[[Runtime], Awaitable[None]]
@@ -110,7 +118,7 @@ async def run_service(name: str, start: Start, settings: Settings) -> None:
         bus = await Bus.connect(settings.nats_url, f"sunkeep-{name}")
         stack.push_async_callback(bus.close)
         clock = WallClock() if settings.clock == "wall" else await SimulatedClock.follow(bus)
-        runtime = Runtime(bus, await Store.open(bus), clock)
+        runtime = Runtime(bus, await _open_store(bus, settings.replicas), clock, name)
         stack.push_async_callback(runtime.stop)
         await start(runtime)
         for caught_up in runtime.watches:
@@ -126,6 +134,15 @@ async def run_service(name: str, start: Start, settings: Settings) -> None:
         await bus.answer(READY_SUBJECT.format(name), ready)
         log.info("ready", grpc_address=address)
         await asyncio.Event().wait()
+
+
+async def _open_store(bus: Bus, replicas: int) -> Store:
+    while True:
+        try:
+            return await Store.open(bus, replicas)
+        except RunError as error:
+            log.warning("waiting for JetStream", error=str(error))
+            await asyncio.sleep(RESTART_WAIT_S)
 
 
 def configure_logs(service: str, level: str) -> None:

@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from pydantic import ValidationError, field_validator
+from pydantic import Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from sunkeep.errors import InputError
@@ -16,6 +16,7 @@ class Settings(BaseSettings):
     grpc_address: str = "127.0.0.1:0"
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     clock: Literal["wall", "simulated"] = "wall"
+    replicas: int = Field(default=1, ge=1, le=5)
 
     @field_validator("nats_url")
     @classmethod
