@@ -1,28 +1,32 @@
-"""A charger or heater: a setpoint in W in one holding register, its measured power in the next."""
+"""A charger or heater that takes a power setpoint."""
 
 from sunkeep.core.cycle import Draw
-from sunkeep.core.site.devices import Device
 from sunkeep.core.site.flexible_load import FlexibleLoad
-from sunkeep.devices.link import Link
+from sunkeep.devices.profiles.format import ChargerRole
+from sunkeep.devices.profiles.unit import Unit
 
 
 class Charger:
-    def __init__(self, link: Link, device: Device, load: FlexibleLoad) -> None:
-        self._link, self._address, self._load = link, (device.unit, device.channel), load
+    def __init__(self, unit: Unit, role: ChargerRole, load: FlexibleLoad) -> None:
+        self._unit, self._role, self._load = unit, role, load
         self._setpoint_w: int | None = None
 
     async def read(self) -> Draw:
-        setpoint_w, measured_w = await self._link.read(*self._address, 2)
-        self._setpoint_w = setpoint_w
-        return Draw(self._load.name, measured_w / 1000, setpoint_w / 1000)
+        unit, setpoint = self._unit, (self._role.setpoint_w,)
+        values = await unit.read(setpoint, self._role.power_w)
+        self._setpoint_w = round(unit.total(setpoint, values))
+        measured_w = unit.sign * unit.total(self._role.power_w, values)
+        return Draw(self._load.name, measured_w / 1000, self._setpoint_w / 1000)
 
-    async def set_power(self, power_kw: float) -> None:
+    async def set_power(self, power_kw: float, now_s: int) -> None:
         """Writes only a change. Each reading shows a setpoint that the device has forgotten."""
         setpoint_w = round(1000 * min(power_kw, self._load.max_kw))
         if setpoint_w != self._setpoint_w:
-            await self._link.write(*self._address, [setpoint_w])
+            self._setpoint_w = None
+            await self._unit.command({self._role.setpoint_w: setpoint_w}, now_s, {})
             self._setpoint_w = setpoint_w
 
     async def release(self) -> None:
         """A car that charges at a dear hour is better than one that is empty in the morning."""
-        await self.set_power(self._load.max_kw)
+        self._setpoint_w = None
+        await self._unit.release({self._role.setpoint_w: 1000 * self._load.max_kw})

@@ -1,112 +1,141 @@
 """All of a site's devices, read and commanded as one."""
 
+import asyncio
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Sequence
+from typing import Any, TypeVar
 
 from sunkeep.core.cycle import Command, Reading
 from sunkeep.core.site.devices import Device
 from sunkeep.core.site.flexible_load import FlexibleLoad
+from sunkeep.core.site.model import Site
+from sunkeep.devices.battery import Battery
 from sunkeep.devices.charger import Charger
 from sunkeep.devices.link import Link
-from sunkeep.devices.sunspec import SunSpec
-from sunkeep.errors import RunError
+from sunkeep.devices.meter import Meter
+from sunkeep.devices.profiles.catalogue import profile_of
+from sunkeep.devices.profiles.unit import Unit
+from sunkeep.devices.pv_inverter import PvInverter, share_limit
+from sunkeep.devices.relay import Relay
+from sunkeep.errors import InputError, RunError
 
 _AT_LIMIT_KW = 0.005
+_T = TypeVar("_T")
 
 
-class _Relay:
-    def __init__(self, link: Link, device: Device) -> None:
-        self._link, self._address = link, (device.unit, device.channel)
-        self.closed = False
-        self._job_id: str | None = None
-
-    async def read(self) -> bool:
-        self.closed = await self._link.read_coil(*self._address)
-        return self.closed
-
-    async def run(self, job_id: str | None) -> None:
-        # An appliance begins its next programme only after its relay has opened.
-        if self.closed and (job_id is None or self._job_id not in (None, job_id)):
-            await self._switch(False)
-        if job_id is not None and not self.closed:
-            await self._switch(True)
-        self._job_id = job_id
-
-    async def _switch(self, closed: bool) -> None:
-        await self._link.write_coil(*self._address, closed)
-        self.closed = closed
+def check_devices(site: Site) -> None:
+    """Raises `InputError`, with the site file's line, unless the devices can run the site."""
+    can_limit = []
+    for number, device in enumerate(site.devices):
+        try:
+            profile = profile_of(device)
+        except InputError as error:
+            key = "profile_file" if device.profile_file else "profile"
+            raise site.error(str(error), "devices", number, key) from None
+        if device.role == "pv" and profile.pv:
+            can_limit.append(profile.pv.can_limit)
+    roles = [device.role for device in site.devices]
+    if "meter" not in roles:
+        raise site.error("a site needs a device with the role `meter`. Add one.", "devices")
+    if (count := roles.count("battery")) != 1:
+        message = f"a site needs exactly one device with the role `battery`, and this has {count}."
+        raise site.error(message, "devices")
+    if site.pv.curtailable and can_limit and not any(can_limit):
+        message = "no `pv` device has a profile that can limit its output. Write false."
+        raise site.error(message, "pv", "curtailable")
 
 
 class Installation:
+    """Endpoints work at the same time. A failure is raised once every device has had its turn."""
+
     def __init__(
         self,
         devices: Sequence[Device],
         loads: Sequence[FlexibleLoad] = (),
         may_write: Callable[[], bool] = lambda: True,
     ) -> None:
-        self._links = {(d.host, d.port): Link(d, may_write) for d in devices}
-        self.meters, self.pv_inverters, self.batteries = (
-            [SunSpec(self._links[d.host, d.port], d.unit) for d in devices if d.role == role]
-            for role in ("meter", "pv", "battery")
-        )
+        self._links: list[Link] = []
+        self.meters: list[Meter] = []
+        self.pv_inverters: list[PvInverter] = []
+        self.batteries: list[Battery] = []
+        self._relays: dict[str, Relay] = {}
+        self._chargers: dict[str, Charger] = {}
         self._pv_limit_kw = math.inf
-        self._relays = {
-            str(d.appliance): _Relay(self._links[d.host, d.port], d)
-            for d in devices
-            if d.role == "relay"
-        }
-        self._chargers = {
-            load.name: Charger(self._links[d.host, d.port], d, load)
-            for load in loads
-            for d in devices
-            if d.appliance == load.name
-        }
+        for device, profile in [(device, profile_of(device)) for device in devices]:
+            pacing = profile.pacing
+            link = Link(device, may_write, pacing.pause_s, pacing.timeout_s, pacing.connect_pause_s)
+            self._links.append(link)
+            self._add(device, Unit(link, device, profile), loads)
+
+    def _add(self, device: Device, unit: Unit, loads: Sequence[FlexibleLoad]) -> None:
+        profile, role, name = unit.profile, device.role, str(device.appliance)
+        if role == "meter" and profile.meter:
+            self.meters.append(Meter(unit, profile.meter))
+        elif role == "pv" and profile.pv:
+            self.pv_inverters.append(PvInverter(unit, profile.pv))
+        elif role == "battery" and profile.battery:
+            self.batteries.append(Battery(unit, profile.battery))
+        elif role == "relay" and profile.relay:
+            self._relays[name] = Relay(unit, profile.relay)
+        elif profile.charger and (load := next((x for x in loads if x.name == name), None)):
+            self._chargers[name] = Charger(unit, profile.charger, load)
 
     async def read(self, now_s: int) -> Reading:
         if not self.meters or len(self.batteries) != 1:
             raise RunError("the site's devices must include a meter and exactly one battery")
-        grid_kw = sum([await meter.meter_kw() for meter in self.meters])
-        pv_kw = sum([await inverter.power_kw() for inverter in self.pv_inverters])
+        groups: list[Awaitable[Any]] = [
+            _together(meter.meter_kw() for meter in self.meters),
+            _together(inverter.power_kw() for inverter in self.pv_inverters),
+            self.batteries[0].read(),
+            _together(relay.read() for relay in self._relays.values()),
+            _together(charger.read() for charger in self._chargers.values()),
+        ]
+        grids_kw, pvs_kw, (battery_kw, soc), closed, draws = await _together(groups)
         return Reading(
             at_s=now_s,
-            grid_kw=grid_kw,
-            pv_kw=pv_kw,
-            pv_limited=pv_kw >= self._pv_limit_kw - _AT_LIMIT_KW,
+            grid_kw=sum(grids_kw),
+            pv_kw=sum(pvs_kw),
+            pv_limited=sum(pvs_kw) >= self._pv_limit_kw - _AT_LIMIT_KW,
             imported_kwh=await self.meters[0].imported_kwh() if len(self.meters) == 1 else None,
-            battery_kw=await self.batteries[0].power_kw(),
-            soc=await self.batteries[0].soc(),
-            switched_on=tuple([name for name, relay in self._relays.items() if await relay.read()]),
-            draws=tuple([await charger.read() for charger in self._chargers.values()]),
+            battery_kw=battery_kw,
+            soc=soc,
+            switched_on=tuple(name for name, on in zip(self._relays, closed, strict=True) if on),
+            draws=tuple(draws),
         )
 
     async def apply(self, command: Command, valid_s: int) -> None:
+        limits_kw, now_s = share_limit(self.pv_inverters, command.pv_limit_kw), command.reading_s
+        self._pv_limit_kw = command.pv_limit_kw if limits_kw else math.inf
+        jobs = {run.appliance: run.job_id for run in command.runs}
+        powers_kw = {run.appliance: run.power_kw or 0.0 for run in command.runs}
+        writes = [battery.apply(command, valid_s) for battery in self.batteries]
+        writes += [inverter.limit(kw, command, valid_s) for inverter, kw in limits_kw.items()]
+        writes += [relay.run(jobs.get(name), now_s) for name, relay in self._relays.items()]
+        writes += [c.set_power(powers_kw.get(name, 0), now_s) for name, c in self._chargers.items()]
+        await _together(writes)
+
+    async def keep_alive(self, now_s: int) -> None:
+        """Call this about once a second. It writes only when a device's watchdog needs it."""
         for battery in self.batteries:
-            await battery.set_window(command.min_kw, command.max_kw, valid_s)
-        for inverter in self.pv_inverters:
-            await inverter.limit_output(command.pv_limit_kw / len(self.pv_inverters), valid_s)
-        self._pv_limit_kw = command.pv_limit_kw
-        runs = {run.appliance: run.job_id for run in command.runs}
-        for appliance, relay in self._relays.items():
-            await relay.run(runs.get(appliance))
-        powers_kw = {run.appliance: run.power_kw for run in command.runs}
-        for name, charger in self._chargers.items():
-            await charger.set_power(powers_kw.get(name) or 0.0)
+            await battery.keep_alive(now_s)
 
     async def release(self) -> None:
-        """Relays stay as they are, because a run cannot be interrupted.
-
-        Chargers have no timer of their own, so they are released even if an inverter fails.
-        """
-        try:
-            for battery in self.batteries:
-                await battery.release_battery()
-            for inverter in self.pv_inverters:
-                await inverter.release_output()
-            self._pv_limit_kw = math.inf
-        finally:
-            for charger in self._chargers.values():
-                await charger.release()
+        """Relays stay as they are, because a run cannot be interrupted."""
+        self._pv_limit_kw = math.inf
+        releases = [battery.release() for battery in self.batteries]
+        releases += [inverter.release() for inverter in self.pv_inverters]
+        releases += [charger.release() for charger in self._chargers.values()]
+        await _together(releases)
 
     def close(self) -> None:
-        for link in self._links.values():
+        for link in self._links:
             link.close()
+
+
+async def _together(steps: Iterable[Awaitable[_T]]) -> list[_T]:
+    results = []
+    for outcome in await asyncio.gather(*steps, return_exceptions=True):
+        if isinstance(outcome, BaseException):
+            raise outcome
+        results.append(outcome)
+    return results
