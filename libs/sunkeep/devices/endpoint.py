@@ -20,6 +20,10 @@ _FORGIVEN_MISSES = 1
 _LONGEST_REST_TIMEOUTS = 4
 
 
+class NoConnectionError(RunError):
+    """Nothing listens at the endpoint, or its one place is taken."""
+
+
 class Pacing(NamedTuple):
     pause_s: float
     connect_pause_s: float
@@ -97,7 +101,7 @@ class Endpoint:
         if self._client is not client or not client.connected:
             client.ctx.is_closing = False  # The last user may have left while it connected.
             client.close()
-            raise RunError(f"{self.name} takes no connection")
+            raise NoConnectionError(f"{self.name} takes no connection")
         self._pause(max(user.connect_pause_s for user in self._users.values()))
 
     def _disconnect(self) -> None:

@@ -21,6 +21,10 @@ class RefusedError(RunError):
     """The device answered with a Modbus exception."""
 
 
+class SilentError(RunError):
+    """The unit did not answer."""
+
+
 class Link:
     """`may_write` is asked just before each write goes out. `pause_s` is kept between requests.
 
@@ -107,5 +111,5 @@ class Link:
         endpoint.note_answer(unit)
         return reply
 
-    def _silent(self, unit: int) -> RunError:
-        return RunError(f"{self.name} unit {unit} does not answer")
+    def _silent(self, unit: int) -> SilentError:
+        return SilentError(f"{self.name} unit {unit} does not answer")

@@ -45,6 +45,10 @@ class SunSpec:
         fields = (points.MAKER, points.MODEL, points.VERSION, points.SERIAL_NUMBER)
         return Identity(*(text_of(words[field]) for field in fields))
 
+    async def address_of(self, model: int) -> int:
+        """Where a model's ID register is."""
+        return await self._models.address_of(model)
+
     async def roles(self) -> list[str]:
         """The roles that a site file may give this unit."""
         stores = await self._stores()
@@ -117,15 +121,13 @@ class SunSpec:
         else:
             await self._models.write(DER_CONTROLS, {points.SETPOINT_ENABLED: 0})
 
-    async def limit_output(
-        self, limit_kw: float, valid_s: int, battery_kw: float | None = None
-    ) -> None:
-        """Limits PV. A hybrid caps its AC output, so `battery_kw`, or else a reading, is added."""
+    async def limit_output(self, limit_kw: float, valid_s: int, battery_kw: float = 0.0) -> None:
+        """Limits PV. A hybrid caps its AC output, so the battery's expected power is added."""
         if limit_kw == math.inf:
             await self.release_output()
             return
         if await self._is_hybrid():
-            limit_kw += await self.battery_kw() if battery_kw is None else battery_kw
+            limit_kw += battery_kw
         rated_kw = await self._rated_kw()
         if limit_kw >= rated_kw:
             await self.release_output()

@@ -28,6 +28,10 @@ class Models:
         self._forget()  # A device that is starting up may list only some of its models.
         raise RunError(f"{self.name} has no SunSpec model {' or '.join(map(str, models))}")
 
+    async def address_of(self, model: int) -> int:
+        await self.first_of([model])
+        return self._places[model][0]
+
     async def read(self, model: int) -> list[int]:
         await self.first_of([model])
         address, length = self._places[model]
@@ -78,7 +82,7 @@ class Models:
             if not runs or runs[-1][0] + len(runs[-1][1]) != point.offset:
                 runs.append((point.offset, []))
             runs[-1][1].extend(words_for(point, words, value))
-        address, _ = self._places[model]
+        address = await self.address_of(model)
         for offset, run in runs:
             await self._link.write(self._unit, address + offset, run)
 
