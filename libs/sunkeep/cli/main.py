@@ -113,11 +113,13 @@ def _add_size(command: argparse.ArgumentParser) -> None:
 
 def _add_probe(command: argparse.ArgumentParser) -> None:
     command.add_argument("address", metavar="ADDRESS", help="HOST, HOST:PORT or a serial port")
-    command.add_argument("--unit", type=int, action="append", metavar="N", help="Modbus unit")
-    command.add_argument("--profile", metavar="NAME", help="default: find out")
+    units = "a Modbus unit; repeat it for more (default: try the usual ones)"
+    command.add_argument("--unit", type=int, action="append", metavar="N", help=units)
+    command.add_argument("--profile", metavar="NAME", help="default: SunSpec")
     command.add_argument("--rtu-over-tcp", action="store_true", help="RTU frames over TCP")
     command.add_argument("--baud", type=int, default=9600, metavar="N", help="default: 9600")
     command.add_argument("--parity", choices=("none", "even", "odd"), default="none")
+    command.add_argument("--stop-bits", type=int, choices=(1, 2), default=1)
 
 
 def _parser() -> argparse.ArgumentParser:
