@@ -4,7 +4,7 @@ INSTALLED := .venv/installed
 EMHASS := .venv-emhass/installed
 PROTOC = $(BIN)/python -m grpc_tools.protoc -Iproto --python_out=$(1) --pyi_out=$(1) proto/sunkeep/v1/*.proto
 
-.PHONY: run test bench lint proto lock
+.PHONY: run test bench chaos lint proto lock
 
 run: $(INSTALLED)
 	$(BIN)/sunkeep demo
@@ -14,6 +14,9 @@ test: $(INSTALLED)
 
 bench: $(INSTALLED) $(EMHASS)
 	$(BIN)/python -m benchmarks
+
+chaos: $(INSTALLED)
+	$(BIN)/python -m tests.chaos
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
