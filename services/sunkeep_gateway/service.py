@@ -14,6 +14,6 @@ async def start(runtime: Runtime) -> None:
 
     async def on_command(key: str, command: Command) -> None:
         if gateway := gateways.get(key):
-            gateway.take_command(command)
+            await gateway.take_command(command)
 
     await runtime.bus.subscribe(COMMAND, on_command)

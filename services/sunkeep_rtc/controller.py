@@ -1,18 +1,22 @@
 """One site's control loop. It only moves messages: the rule is `command_for`."""
 
 import asyncio
+from collections.abc import Iterator
+from itertools import count
 
 from sunkeep.core.cycle import Reading, command_for
-from sunkeep.core.jobs import Job, current_jobs
+from sunkeep.core.meter_lag import MeterLag
 from sunkeep.core.peak import PeakMeter
 from sunkeep.core.plan import Plan
 from sunkeep.core.planning.check import check_plan
+from sunkeep.core.readings import is_news, is_sensible
 from sunkeep.core.site.model import Site
 from sunkeep.errors import RunError
 from sunkeep.wire.contracts import COMMAND
 from sunkeep.wire.lease import Lease
 from sunkeep.wire.records import SiteJobs
 from sunkeep.wire.runtime import Runtime
+from sunkeep_rtc.job_keeper import JobKeeper
 
 
 class Controller:
@@ -22,20 +26,26 @@ class Controller:
         self._runtime, self._key, self._site = runtime, key, site
         self._lease = lease
         self._plan: Plan | None = former._plan if former else None
-        self._stored = SiteJobs()
+        self._sequence: Iterator[int] = former._sequence if former else count(1)
+        self._jobs = JobKeeper(runtime.store.jobs, key, site, lease.is_held)
         self._reading: Reading | None = None
         self._meter = PeakMeter(site.timezone)
-        self._on_plan = False
+        self._lag = MeterLag(site.control.interval_s)
+        self._is_loaded = False
         self._wake = asyncio.Event()
 
     def take_reading(self, reading: Reading) -> None:
-        if reading.is_plausible():
-            self._reading = reading
+        if not is_sensible(self._site, reading):
+            return
+        if is_news(self._site, reading, self._reading, self._runtime.clock.now_s()):
+            self._reading = self._lag.corrected(reading)
             self._meter.read(reading.at_s, reading.grid_kw, reading.imported_kwh)
+        # A repeat is answered again, since it may come from a new gateway that has no command.
+        if self._reading and self._reading.at_s == reading.at_s:
             self._wake.set()
 
     def take_jobs(self, stored: SiteJobs) -> None:
-        self._stored = stored
+        self._jobs.take(stored)
 
     async def take_plan(self, plan: Plan | None) -> None:
         try:
@@ -52,43 +62,24 @@ class Controller:
             self._wake.set()
 
     async def run(self) -> None:
-        store = self._runtime.store
-        self._stored = await store.jobs.get(self._key) or SiteJobs()
-        await self.take_plan(await store.plans.get(self._key))
-        while True:
-            await self._wake.wait()
-            self._wake.clear()
-            if self._reading:
-                await self._cycle(self._reading, self._plan)
+        # A command made without the stored jobs would open the relay of a running appliance.
+        if not self._is_loaded:
+            await self._jobs.load()
+            await self.take_plan(await self._runtime.store.plans.get(self._key))
+            self._is_loaded = True
+        try:
+            while True:
+                await self._wake.wait()
+                self._wake.clear()
+                if self._reading:
+                    await self._cycle(self._reading, self._plan)
+        finally:
+            self._jobs.close()
 
     async def _cycle(self, reading: Reading, plan: Plan | None) -> None:
-        bus = self._runtime.bus
-        jobs = await self._update_jobs(reading, plan)
-        command = command_for(self._site, reading, plan, jobs, self._meter.bought_kwh)
-        await bus.publish(COMMAND, self._key, command)
-        if self._on_plan and command.plan_made_s is None:
-            message = "There is no valid plan, so the battery follows self-consumption."
-            await bus.raise_event(self._key, reading.at_s, "fallback", message)
-        self._on_plan = command.plan_made_s is not None
-
-    async def _update_jobs(self, reading: Reading, plan: Plan | None) -> tuple[Job, ...]:
-        """A start is stored before its relay closes, so that no restart can begin a run twice.
-
-        A session's energy is stored at each reading, so that no restart can lose it.
-        """
-        now_s = reading.at_s
-
-        def with_starts(stored: SiteJobs | None) -> SiteJobs:
-            known = (stored or SiteJobs()).jobs
-            jobs = {job.id: job for job in known if not job.can_be_forgotten(now_s)}
-            current = current_jobs(self._site, known, plan.jobs if plan else (), now_s)
-            jobs |= {job.id: job.unplanned() for job in current if job.started}
-            return SiteJobs(tuple(map(reading.counted, jobs.values())))
-
-        if _progress(with_starts(self._stored)) - _progress(self._stored):
-            self._stored = await self._runtime.store.jobs.update(self._key, with_starts)
-        return self._stored.jobs
-
-
-def _progress(stored: SiteJobs) -> set[tuple[str, int]]:
-    return {(job.id, job.counted_s) for job in stored.jobs if job.started}
+        bought_kwh = self._meter.bought_kwh
+        jobs = await self._jobs.jobs_for(reading, plan) if self._site.control.enabled else ()
+        command = command_for(self._site, reading, plan, jobs, bought_kwh)
+        if self._lease.is_held():
+            stamped = command._replace(fence=self._lease.token, sequence=next(self._sequence))
+            await self._runtime.bus.publish(COMMAND, self._key, stamped)

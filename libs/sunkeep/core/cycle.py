@@ -1,6 +1,5 @@
 """One control cycle, as a pure function: a reading and a plan give a command."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from sunkeep.core.times import HOUR_S, SLOT_S
 SHORTEST_COMMAND_S = 30
 COMMAND_CYCLES = 3
 PROBE_KW = 0.2
+MOST_PLAUSIBLE_KW = 1000
 
 
 class Draw(NamedTuple):
@@ -48,7 +48,8 @@ class Reading(NamedTuple):
         return next(found, Draw(appliance, 0.0, 0.0))
 
     def is_plausible(self) -> bool:
-        return math.isfinite(self.load_kw + self.flexible_kw) and 0 <= self.soc <= 1
+        powers_kw = self.grid_kw, self.pv_kw, self.battery_kw, self.flexible_kw
+        return all(abs(kw) < MOST_PLAUSIBLE_KW for kw in powers_kw) and 0 <= self.soc <= 1
 
     def base_load_kw(self, jobs: Sequence[Job]) -> float:
         """The load without the runs that Sunkeep has switched on, and without flexible loads."""
@@ -90,6 +91,10 @@ class Command(NamedTuple):
     sequence: int = 0
 
 
+def lifetime_s(site: Site) -> int:
+    return max(COMMAND_CYCLES * site.control.interval_s, SHORTEST_COMMAND_S)
+
+
 def command_for(
     site: Site, reading: Reading, plan: Plan | None, jobs: Sequence[Job], bought_kwh: float = 0.0
 ) -> Command:
@@ -109,19 +114,19 @@ def command_for(
         spare_kw = room_kw(hardware, rule, soc, load_kw, reading.pv_kw, interval_s)
         for job, power_kw in setpoints_kw(sessions, followed.jobs, now_s, interval_s, spare_kw):
             runs.append(Run(job.appliance, job.id, power_kw))
-            load_kw += _expected_kw(reading.draw_of(job.appliance), power_kw)
+            load_kw += expected_kw(reading.draw_of(job.appliance), power_kw)
     window = decide(
         hardware,
         rule,
         soc,
         float(load_kw),
-        _available_pv_kw(site, reading),
+        available_pv_kw(site, reading),
         float(interval_s),
         float(followed.step_s - into_s),
     )
     return Command(
         now_s,
-        now_s + max(COMMAND_CYCLES * interval_s, SHORTEST_COMMAND_S),
+        now_s + lifetime_s(site),
         *window,
         runs=tuple(runs),
         plan_made_s=None if valid is None else valid.made_s,
@@ -129,12 +134,12 @@ def command_for(
     )
 
 
-def _expected_kw(draw: Draw, setpoint_kw: float) -> float:
+def expected_kw(draw: Draw, setpoint_kw: float) -> float:
     """A car that is full or away takes less than it is offered, and PV must not count on it."""
     return min(setpoint_kw, draw.power_kw + max(setpoint_kw - draw.setpoint_kw, 0.0))
 
 
-def _available_pv_kw(site: Site, reading: Reading) -> float:
+def available_pv_kw(site: Site, reading: Reading) -> float:
     """While a limit holds the PV back, assume a little more, so that the battery takes it up."""
     hardware = site.hardware
     at_export_limit = (

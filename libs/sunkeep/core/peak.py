@@ -51,6 +51,9 @@ class PeakMeter:
     def read(self, at_s: int, grid_kw: float, imported_kwh: float | None) -> None:
         """Count the time since the last reading: by the meter's counter, else at the last power."""
         last_s, last_kw, last_kwh = self._last or (at_s, 0.0, None)
+        if 0 < last_s - at_s <= SLOT_S:
+            return  # It came late, and its time is counted.
+        imported_kwh = imported_kwh or None  # A lifetime counter that reads 0 has no value.
         if not 0 <= at_s - last_s <= SLOT_S:
             last_s = at_s  # Nothing is known about a long silence.
         if imported_kwh is not None and last_kwh is not None and at_s > last_s:

@@ -8,6 +8,7 @@ from sunkeep.core.backtest.case import Case
 from sunkeep.core.backtest.replay import Outcome
 from sunkeep.core.backtest.trace import Trace, blank_trace
 from sunkeep.core.cycle import Command
+from sunkeep.core.fallback import GOOD_NEWS
 from sunkeep.core.flexible import shortfalls
 from sunkeep.core.forecast.scenarios import LEARNING_S
 from sunkeep.core.jobs import Job
@@ -135,7 +136,8 @@ class Conductor:
         self._news.set()
 
     async def _on_event(self, _: str, event: Event) -> None:
-        self._notes[event.message] = None
+        if event.kind not in GOOD_NEWS:
+            self._notes[event.message] = None
         if event.kind == "plan_failed":
             self._plan_failed_s = event.at_s
             self._news.set()

@@ -1,0 +1,103 @@
+"""Keeps one site's devices on its latest valid command, or else in their own mode."""
+
+import asyncio
+import time
+from contextlib import suppress
+
+from sunkeep.core.cycle import Command, Reading
+from sunkeep.core.fallback import Step, step_of
+from sunkeep.core.guard import capped, clamped, has_expired, refusal
+from sunkeep.core.readings import ObedienceWatch
+from sunkeep.core.site.model import Site
+from sunkeep.core.strategies.registry import find_strategy
+from sunkeep.devices.installation import Installation
+from sunkeep.errors import RunError
+from sunkeep.wire.contracts import APPLIED
+from sunkeep.wire.runtime import Runtime
+from sunkeep_gateway.reporter import Reporter
+
+CHECK_S = 1
+# A new gateway waits this long for a command, so that a hand-over does not jolt the devices.
+START_GRACE_S = 5
+
+
+class Commander:
+    def __init__(
+        self, runtime: Runtime, key: str, site: Site, devices: Installation, reporter: Reporter
+    ) -> None:
+        self._runtime, self._key, self._site = runtime, key, site
+        self._devices, self._reporter = devices, reporter
+        self._replan_s = find_strategy(site.control.strategy).replan_s(site)
+        self._obedience = ObedienceWatch(site)
+        self._reading: Reading | None = None
+        self._accepted: Command | None = None
+        self._written: Command | None = None
+        # On the monotonic clock, which no jump of the other one can stretch.
+        self._ends_at = time.monotonic() + START_GRACE_S
+        self._is_released = False  # A former gateway may have left the battery forced.
+        self._must_resend = False
+        self._wake = asyncio.Event()
+
+    async def take_command(self, command: Command) -> None:
+        command, now_s = capped(self._site, command), self._runtime.clock.now_s()
+        if command == self._accepted:
+            return
+        if reason := refusal(command, self._accepted, now_s):
+            message = f"A command was refused, because {reason}."
+            await self._reporter.fault("command_refused", message)
+            return
+        self._reporter.clear("command_refused")
+        self._accepted, self._ends_at = command, time.monotonic() + command.expires_s - now_s
+        self._wake.set()
+
+    async def take_reading(self, reading: Reading | None) -> None:
+        """None means that the readings have failed."""
+        before, self._reading = self._reading, reading
+        # While the rtc keeps up, its answer is about to come, and one write is enough.
+        if not (reading and before and self._written and self._written.reading_s == before.at_s):
+            self._wake.set()
+        if reading and self._written:
+            self._must_resend |= self._obedience.needs_resend(self._written, reading)
+            if self._obedience.is_ignored:
+                message = "The battery does not follow its command, so the command is sent again."
+                await self._reporter.fault("command_ignored", message)
+            else:
+                self._reporter.clear("command_ignored")
+
+    async def run(self) -> None:
+        while True:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(CHECK_S):
+                    await self._wake.wait()
+            self._wake.clear()
+            try:
+                await self._reconcile(self._runtime.clock.now_s())
+                self._reporter.clear("write_failed")
+            except RunError as error:
+                await self._reporter.fault("write_failed", str(error))
+                await asyncio.sleep(CHECK_S)
+
+    async def release(self) -> None:
+        self._written = None
+        try:
+            if not self._is_released:
+                await self._devices.release()
+                self._is_released = True
+        finally:
+            await self._reporter.step(Step.DEVICE_MODE)
+
+    async def _reconcile(self, now_s: int) -> None:
+        command, in_time = self._accepted, time.monotonic() < self._ends_at
+        if command and self._reading and in_time and not has_expired(command, now_s):
+            await self._hold(clamped(self._site, command, self._reading), now_s)
+        elif command or not in_time:
+            await self.release()
+
+    async def _hold(self, command: Command, now_s: int) -> None:
+        if command != self._written or self._must_resend:
+            self._is_released = False
+            await self._devices.apply(command, command.expires_s - now_s)
+            self._written, self._must_resend = command, False
+            await self._reporter.step(step_of(command, self._replan_s))
+            await self._runtime.bus.publish(APPLIED, self._key, command)
+        await self._devices.keep_alive(now_s)
