@@ -18,7 +18,7 @@ from sunkeep_gateway.reporter import Reporter
 
 CHECK_S = 1
 # A new gateway waits this long for a command, so that a hand-over does not jolt the devices.
-START_GRACE_S = 5
+START_GRACE_S = 10
 
 
 class Commander:

@@ -39,5 +39,5 @@ def step_of(in_force: Command | None, replan_s: int) -> Step:
 
 def event_kind(before: Step | None, after: Step) -> str:
     if before is None:
-        return "fallback" if after is Step.DEVICE_MODE else "started"
+        return "started"
     return "fallback" if list(Step).index(after) > list(Step).index(before) else "recovered"

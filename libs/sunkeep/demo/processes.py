@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Mapping, Sequence
+from functools import partial
 from importlib.metadata import files
 from pathlib import Path
 from typing import Self
@@ -26,9 +27,9 @@ _PR_SET_PDEATHSIG = 1
 _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
 
-def _end_with_parent() -> None:
+def _end_with_parent(how: int) -> None:
     if _prctl:
-        _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        _prctl(_PR_SET_PDEATHSIG, how)
 
 
 def _nats_server() -> str:
@@ -38,10 +39,13 @@ def _nats_server() -> str:
 
 
 class Processes:
-    """Each child logs to a file in `folder`. NATS is the last to stop."""
+    """Each child logs to a file in `folder`. NATS is the last to stop.
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    If this process is killed, so are they, unless `gently` lets them release their devices first.
+    """
+
+    def __init__(self, folder: Path, gently: bool = False) -> None:
+        self.folder, self._gently = folder, gently
         self.children: dict[str, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> Self:
@@ -91,11 +95,11 @@ class Processes:
         lines = (self.folder / f"{name}.log").read_text(errors="replace").splitlines()
         return f"Its log ends: {lines[-1]}" if lines else "Its log is empty."
 
-    def stop(self, names: Sequence[str]) -> None:
+    def stop(self, names: Sequence[str], timeout_s: float = STOP_TIMEOUT_S) -> None:
         children = [self.children.pop(name) for name in names]
         for child in children:
             child.terminate()
-        deadline = time.monotonic() + STOP_TIMEOUT_S
+        deadline = time.monotonic() + timeout_s
         for child in children:
             try:
                 child.wait(max(deadline - time.monotonic(), 0))
@@ -104,6 +108,7 @@ class Processes:
                 child.wait()
 
     def _start(self, name: str, command: list[str], env: Mapping[str, str] | None = None) -> None:
+        how = signal.SIGTERM if self._gently or not _prctl else signal.SIGKILL
         with (self.folder / f"{name}.log").open("ab") as log:
             # In a session of its own, a child misses the terminal's Ctrl-C and is stopped in order.
             self.children[name] = subprocess.Popen(
@@ -113,7 +118,7 @@ class Processes:
                 stderr=log,
                 env=env,
                 start_new_session=True,
-                preexec_fn=_end_with_parent if _prctl else None,
+                preexec_fn=partial(_end_with_parent, how) if _prctl else None,
             )
 
     async def _pause(self, name: str, deadline: float) -> None:

@@ -1,0 +1,110 @@
+"""`sunkeep run`."""
+
+import asyncio
+from argparse import Namespace
+from contextlib import suppress
+from pathlib import Path
+
+from sunkeep.cli.main import SERVICES
+from sunkeep.core.cycle import Command, Reading
+from sunkeep.core.plan import Plan
+from sunkeep.core.times import SLOT_S, show
+from sunkeep.demo.host import hosted
+from sunkeep.demo.local import state_folder
+from sunkeep.demo.site_files import SiteFiles, read_sites
+from sunkeep.errors import RunError
+from sunkeep.wire.contracts import COMMAND, EVENT, READING
+from sunkeep.wire.records import Event
+from sunkeep.wire.runtime import configure_logs, until_signalled
+from sunkeep.wire.store import Store
+
+_IDLE_KW = 0.05
+
+
+def run(arguments: Namespace) -> None:
+    sites = read_sites(arguments.sites, arguments.observe)
+    configure_logs("run", "error")
+    asyncio.run(until_signalled(_run(sites, state_folder(arguments.state), arguments.observe)))
+    _say("Stopped.")
+
+
+async def _run(sites: dict[str, SiteFiles], folder: Path, observe: bool) -> None:
+    async with hosted(folder) as host:
+        for files in sites.values():
+            _say(f"{files.site.name}: {_introduction(files, observe)}")
+        _say(f"State and logs are in {folder}. Starting the services. Ctrl-C stops them all.")
+        commentary = _Commentary(sites, host.store)
+        await host.bus.subscribe(READING, commentary.on_reading)
+        await host.bus.subscribe(COMMAND, commentary.on_command)
+        await host.bus.subscribe(EVENT, commentary.on_event)
+        await host.run(sites, SERVICES, _say)
+
+
+def _introduction(files: SiteFiles, observe: bool) -> str:
+    if files.site.control.enabled:
+        return "control is on. Sunkeep commands its devices, and releases them when it stops."
+    cure = f"set `control: {{enabled: true}}` in {files.path} and run again"
+    return f"only observing. To turn control on, {cure}{' without --observe' if observe else ''}."
+
+
+def _say(line: str) -> None:
+    with suppress(OSError):  # Control must outlive a reader that has gone.
+        print(line, flush=True)
+
+
+class _Commentary:
+    """A line for each event, each quarter-hour, and each change in what a site is told to do."""
+
+    def __init__(self, sites: dict[str, SiteFiles], store: Store) -> None:
+        self._sites = {key: files.site for key, files in sites.items()}
+        self._store = store
+        self._readings: dict[str, Reading] = {}
+        self._said: dict[str, object] = {}
+
+    async def on_reading(self, key: str, reading: Reading) -> None:
+        self._readings[key] = reading
+
+    async def on_event(self, key: str, event: Event) -> None:
+        self._line(key, event.at_s, event.message)
+
+    async def on_command(self, key: str, command: Command) -> None:
+        if key not in self._sites or (reading := self._readings.get(key)) is None:
+            return
+        running = [run.appliance for run in command.runs]
+        gist = command.reading_s // SLOT_S, command.plan_made_s is None, _aim(command), running
+        if self._said.get(key) == gist:
+            return
+        self._said[key] = gist
+        plan = None
+        with suppress(RunError):
+            plan = await self._store.plans.get(key)
+        verb = "will" if self._sites[key].control.enabled else "would"
+        self._line(
+            key,
+            command.reading_s,
+            f"load {reading.load_kw:z.1f}, PV {reading.pv_kw:z.1f}, grid {reading.grid_kw:z.1f} kW, "
+            f"battery {reading.soc:.0%}. It {verb} {_aim(command)} ({command.setpoint_kw:z.1f} kW)"
+            f"{''.join(f', and run {name}' for name in running)}. {_reason(plan, command)}",
+        )
+
+    def _line(self, key: str, at_s: int, text: str) -> None:
+        if site := self._sites.get(key):
+            _say(f"{show(at_s, site.timezone)}  {site.name}: {text}".rstrip())
+
+
+def _aim(command: Command) -> str:
+    if command.max_kw < -_IDLE_KW:
+        return "charge"
+    if command.min_kw > _IDLE_KW:
+        return "discharge"
+    if command.max_kw > _IDLE_KW:
+        return "balance the home" if command.min_kw < -_IDLE_KW else "cover the load"
+    return "store any surplus" if command.min_kw < -_IDLE_KW else "hold"
+
+
+def _reason(plan: Plan | None, command: Command) -> str:
+    if command.plan_made_s is None:
+        return "There is no plan at present."
+    if plan and plan.reasons and plan.covers(command.reading_s):
+        return plan.reasons[(command.reading_s - plan.start_s) // plan.step_s]
+    return ""
