@@ -1,8 +1,6 @@
 """Keeps one site's devices on its latest valid command, or else in their own mode."""
 
 import asyncio
-import time
-from contextlib import suppress
 
 from sunkeep.core.cycle import Command, Reading
 from sunkeep.core.fallback import Step, step_of
@@ -13,6 +11,8 @@ from sunkeep.core.strategies.registry import find_strategy
 from sunkeep.devices.installation import Installation
 from sunkeep.errors import RunError
 from sunkeep.wire.contracts import APPLIED
+from sunkeep.wire.lease import steady_s
+from sunkeep.wire.patience import wait_at_most
 from sunkeep.wire.runtime import Runtime
 from sunkeep_gateway.reporter import Reporter
 
@@ -32,8 +32,8 @@ class Commander:
         self._reading: Reading | None = None
         self._accepted: Command | None = None
         self._written: Command | None = None
-        # On the monotonic clock, which no jump of the other one can stretch.
-        self._ends_at = time.monotonic() + START_GRACE_S
+        # On the steady clock, which no jump of the other one can stretch.
+        self._ends_at = steady_s() + START_GRACE_S
         self._is_released = False  # A former gateway may have left the battery forced.
         self._must_resend = False
         self._wake = asyncio.Event()
@@ -47,7 +47,7 @@ class Commander:
             await self._reporter.fault("command_refused", message)
             return
         self._reporter.clear("command_refused")
-        self._accepted, self._ends_at = command, time.monotonic() + command.expires_s - now_s
+        self._accepted, self._ends_at = command, steady_s() + command.expires_s - now_s
         self._wake.set()
 
     async def take_reading(self, reading: Reading | None) -> None:
@@ -65,11 +65,9 @@ class Commander:
                 self._reporter.clear("command_ignored")
 
     async def run(self) -> None:
-        while True:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(CHECK_S):
-                    await self._wake.wait()
-            self._wake.clear()
+        task = asyncio.current_task()
+        while task and not task.cancelling():  # A library can swallow a cancellation.
+            await wait_at_most(self._wake, CHECK_S)
             try:
                 await self._reconcile(self._runtime.clock.now_s())
                 self._reporter.clear("write_failed")
@@ -87,13 +85,16 @@ class Commander:
             await self._reporter.step(Step.DEVICE_MODE)
 
     async def _reconcile(self, now_s: int) -> None:
-        command, in_time = self._accepted, time.monotonic() < self._ends_at
+        command, in_time = self._accepted, steady_s() < self._ends_at
         if command and self._reading and in_time and not has_expired(command, now_s):
             await self._hold(clamped(self._site, command, self._reading), now_s)
         elif command or not in_time:
             await self.release()
 
     async def _hold(self, command: Command, now_s: int) -> None:
+        if self._must_resend:
+            # A driver writes only what has changed, so it has to start from the device's own mode.
+            await self._devices.batteries[0].release()
         if command != self._written or self._must_resend:
             self._is_released = False
             await self._devices.apply(command, command.expires_s - now_s)

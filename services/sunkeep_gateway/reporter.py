@@ -56,8 +56,8 @@ class Reporter:
 
     async def store_status(self) -> bool:
         with suppress(RunError):
-            if self._status and self._lease.is_held():
-                await self._runtime.store.status.put(self._key, self._status)
+            if self._status:
+                await self._runtime.store.status.put(self._key, self._status, self._lease)
                 return True
         return False
 

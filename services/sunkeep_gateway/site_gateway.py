@@ -54,12 +54,21 @@ class SiteGateway:
                     await self._reporter.step(Step.OBSERVING)
                 await self._read_on_the_clock(tasks)
         finally:
-            if self._commander:
-                with suppress(RunError):
-                    await self._commander.release()
-                with suppress(TimeoutError):
-                    await asyncio.wait_for(self._reporter.store_status(), CHECK_S)
-            self._devices.close()
+            # A slow device needs longer than the wait before a second cancellation.
+            ending = asyncio.create_task(self._end())
+            while not ending.done():
+                with suppress(asyncio.CancelledError):
+                    await asyncio.shield(ending)
+
+    async def _end(self) -> None:
+        if self._commander:
+            try:
+                await self._commander.release()
+            except RunError as error:
+                await self._reporter.fault("release_failed", f"A release failed: {error}")
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._reporter.store_status(), CHECK_S)
+        self._devices.close()
 
     async def _read_on_the_clock(self, tasks: asyncio.TaskGroup) -> None:
         interval_s = self._site.control.interval_s

@@ -27,7 +27,7 @@ class Controller:
         self._lease = lease
         self._plan: Plan | None = former._plan if former else None
         self._sequence: Iterator[int] = former._sequence if former else count(1)
-        self._jobs = JobKeeper(runtime.store.jobs, key, site, lease.is_held)
+        self._jobs = JobKeeper(runtime.store.jobs, key, site, lease)
         self._reading: Reading | None = None
         self._meter = PeakMeter(site.timezone)
         self._lag = MeterLag(site.control.interval_s)

@@ -1,7 +1,6 @@
 """One site's stored jobs, kept up to date without holding up its commands."""
 
 import asyncio
-from collections.abc import Callable
 from contextlib import suppress
 
 import structlog
@@ -12,6 +11,7 @@ from sunkeep.core.plan import Plan
 from sunkeep.core.progress import advanced, progress, to_command
 from sunkeep.core.site.model import Site
 from sunkeep.errors import RunError
+from sunkeep.wire.lease import Lease
 from sunkeep.wire.records import SiteJobs
 from sunkeep.wire.store import Bucket
 
@@ -21,10 +21,8 @@ STORE_PATIENCE_S = 2
 
 
 class JobKeeper:
-    def __init__(
-        self, bucket: Bucket[SiteJobs], key: str, site: Site, may_write: Callable[[], bool]
-    ) -> None:
-        self._bucket, self._key, self._site, self._may_write = bucket, key, site, may_write
+    def __init__(self, bucket: Bucket[SiteJobs], key: str, site: Site, lease: Lease) -> None:
+        self._bucket, self._key, self._site, self._lease = bucket, key, site, lease
         self._jobs: tuple[Job, ...] = ()
         self._storing: asyncio.Task[None] | None = None
         self._store_answers = True
@@ -57,12 +55,10 @@ class JobKeeper:
 
     async def _store(self, reading: Reading, plan: Plan | None) -> None:
         def change(stored: SiteJobs | None) -> SiteJobs:
-            if not self._may_write():
-                raise RunError("the site's lease is not held")
             return SiteJobs(advanced(self._site, stored.jobs if stored else (), plan, reading))
 
         try:
-            self._jobs = (await self._bucket.update(self._key, change)).jobs
+            self._jobs = (await self._bucket.update(self._key, change, self._lease)).jobs
             self._store_answers = True
         except RunError as error:
             self._store_answers = False

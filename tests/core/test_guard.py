@@ -162,6 +162,7 @@ def test_a_lagging_meter_and_inverter_cause_no_oscillation(interval_s):
 @pytest.mark.parametrize("interval_s", [1, 5, 60])
 def test_without_lag_the_setpoint_is_the_balance_at_once(interval_s):
     loads_kw = np.repeat(np.random.default_rng(1).uniform(0, 3, 40), interval_s)
+    loads_kw[:interval_s] = 0.2  # Two equal steps with no past look exactly like a lag.
     assert setpoints_kw(loads_kw, interval_s, 0, 0) == pytest.approx(loads_kw)
 
 

@@ -2,7 +2,6 @@
 
 import asyncio
 import math
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,6 +16,7 @@ from sunkeep.devices.sunspec_map import SOC_PERCENT, STORAGE, STORAGE_MODE
 from sunkeep.wire.bus import Bus
 from sunkeep.wire.clock import SimulatedClock
 from sunkeep.wire.contracts import COMMAND, EVENT, READING, TICK
+from sunkeep.wire.lease import Lease
 from sunkeep.wire.records import SiteJobs, Tick
 from sunkeep.wire.runtime import Runtime
 from sunkeep.wire.store import Store
@@ -27,7 +27,7 @@ from sunkeep_rtc.controller import Controller
 from tests.helpers import DISHWASHER, make_site
 
 START_S = 6000
-LEASE = SimpleNamespace(token=7, is_held=lambda: True)
+LEASE = Lease(7)
 
 
 async def until(holds):

@@ -82,8 +82,9 @@ class _Commentary:
         self._line(
             key,
             command.reading_s,
-            f"load {reading.load_kw:z.1f}, PV {reading.pv_kw:z.1f}, grid {reading.grid_kw:z.1f} kW, "
-            f"battery {reading.soc:.0%}. It {verb} {_aim(command)} ({command.setpoint_kw:z.1f} kW)"
+            f"load {reading.load_kw:z.1f}, PV {reading.pv_kw:z.1f}, "
+            f"grid {reading.grid_kw:z.1f} kW, battery {reading.soc:.0%}. "
+            f"It {verb} {_aim(command)} ({command.setpoint_kw:z.1f} kW)"
             f"{''.join(f', and run {name}' for name in running)}. {_reason(plan, command)}",
         )
 

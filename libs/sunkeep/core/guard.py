@@ -55,11 +55,13 @@ def clamped(site: Site, command: Command, reading: Reading) -> Command:
     mode = Mode.BATTERY_OFF if command.min_kw == command.max_kw == 0 else Mode.HELD_POWER
     low = _window(site, _slot(mode, command.min_kw), reading, load_kw)
     high = _window(site, _slot(mode, command.max_kw), reading, load_kw)
+    held = _window(site, _slot(mode, command.setpoint_kw), reading, load_kw)
+    setpoint_kw = min(max(load_kw - reading.pv_kw, held.min_kw), held.max_kw)
     return command._replace(
         min_kw=low.min_kw,
         max_kw=high.max_kw,
         pv_limit_kw=min(command.pv_limit_kw, low.pv_limit_kw) if site.pv.curtailable else math.inf,
-        setpoint_kw=min(max(command.setpoint_kw, low.min_kw), high.max_kw),
+        setpoint_kw=min(max(setpoint_kw, low.min_kw), high.max_kw),
         runs=runs,
     )
 

@@ -79,9 +79,9 @@ def read_sites(paths: Sequence[Path], observe: bool) -> dict[str, SiteFiles]:
 
 async def store_sites(store: Store, sites: dict[str, SiteFiles], now_s: int) -> None:
     """A site that is no longer named stops. Its history and jobs are kept for its return."""
-    for key in await store.sites.keys():
-        if key not in sites:
-            await store.sites.delete(key)
-            await store.status.delete(key)
+    async for entry in store.sites.entries():
+        if entry.data is not None and entry.key not in sites:
+            await store.sites.delete(entry.key)
+            await store.status.delete(entry.key)
     for files in sites.values():
         await files.store(store, now_s)
