@@ -16,9 +16,11 @@ from sunkeep.core.site.model import Site
 from sunkeep.core.strategies.base import Situation
 from sunkeep.core.strategies.registry import make_plan
 from sunkeep.core.times import floor_to
-from sunkeep.wire.bus import REQUEST_TIMEOUT_S, Bus
+from sunkeep.errors import RunError
+from sunkeep.wire.bus import REQUEST_TIMEOUT_S, SILENCE_S, Bus
 from sunkeep.wire.contracts import FORECAST, REFINE, SCHEDULE, TRACK, Reply, Request, Rpc
 from sunkeep.wire.records import SiteFeeds
+from sunkeep_planner.threads import PlanThread
 
 
 class Inputs(NamedTuple):
@@ -54,10 +56,14 @@ class _Services:
 
     def _call(self, rpc: Rpc[Request, Reply], request: Request) -> Reply:
         call = asyncio.run_coroutine_threadsafe(self._bus.call(rpc, request), self._loop)
-        return call.result(REQUEST_TIMEOUT_S + 1)
+        try:
+            return call.result(REQUEST_TIMEOUT_S + 2 * SILENCE_S)
+        except TimeoutError:
+            call.cancel()
+            raise RunError(f"{rpc.method} got no answer") from None
 
 
-async def plan_site(bus: Bus, inputs: Inputs) -> Plan:
+async def plan_site(bus: Bus, thread: PlanThread, inputs: Inputs) -> Plan:
     site, now_s, services = inputs.site, inputs.now_s, _Services(bus)
 
     def work() -> Plan:
@@ -77,4 +83,4 @@ async def plan_site(bus: Bus, inputs: Inputs) -> Plan:
         )
         return explained(make_plan(site.control.strategy, situation), site)
 
-    return await asyncio.to_thread(work)
+    return await thread.run(work)

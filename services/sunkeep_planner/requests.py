@@ -1,5 +1,6 @@
 """The planner's RPCs."""
 
+import asyncio
 from datetime import timedelta
 from uuid import uuid4
 
@@ -32,11 +33,14 @@ from sunkeep.wire.records import (
 )
 from sunkeep.wire.runtime import Runtime
 from sunkeep_planner.planning import Inputs, plan_site
+from sunkeep_planner.threads import PlanThread
 
 MAX_NAME_LENGTH = 80
 
 
-async def make_plan(runtime: Runtime, request: MakePlanRequest) -> PlanReply:
+async def make_plan(
+    runtime: Runtime, turns: asyncio.Semaphore, request: MakePlanRequest
+) -> PlanReply:
     site = parse_site(request.site_document, "site_document")
     site = live_site(site, choose_strategy(site))
     check_moment("now_s", request.now_s)
@@ -55,7 +59,7 @@ async def make_plan(runtime: Runtime, request: MakePlanRequest) -> PlanReply:
     inputs = Inputs(
         site, request.now_s, request.soc, history, request.feeds, jobs, peak_kw=request.peak_kw
     )
-    return PlanReply(await plan_site(runtime.bus, inputs))
+    return PlanReply(await plan_site(runtime.bus, PlanThread(turns), inputs))
 
 
 def _check_feed(name: str, series: Feed) -> None:

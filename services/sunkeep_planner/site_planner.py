@@ -1,6 +1,7 @@
 """Keeps one site's plan fresh. Its readings tell it the time."""
 
 import asyncio
+from copy import copy
 
 from sunkeep.core.cycle import Reading
 from sunkeep.core.jobs import Job, current_jobs
@@ -9,40 +10,56 @@ from sunkeep.core.peak import PeakMeter
 from sunkeep.core.plan import Plan
 from sunkeep.core.site.model import Site
 from sunkeep.core.strategies.registry import find_strategy
-from sunkeep.core.times import floor_to
+from sunkeep.core.times import DAY_S, floor_to
 from sunkeep.errors import InputError, RunError
 from sunkeep.wire.lease import Lease
 from sunkeep.wire.records import SiteFeeds, SiteJobs
 from sunkeep.wire.runtime import Runtime
 from sunkeep_planner.planning import Inputs, plan_site
+from sunkeep_planner.threads import PlanThread
+
+LATE_S = 60  # A reading further back than this shows that the clock was set back.
 
 
 class SitePlanner:
     def __init__(
-        self, runtime: Runtime, key: str, site: Site, former: "SitePlanner | None", lease: Lease
+        self,
+        runtime: Runtime,
+        turns: asyncio.Semaphore,
+        key: str,
+        site: Site,
+        former: "SitePlanner | None",
+        lease: Lease,
     ) -> None:
         self._runtime, self._key, self._site = runtime, key, site
         self._lease = lease
+        self._thread = PlanThread(turns)
         self._learner: Learner | None = None
         self._plan: Plan | None = None
         self._reading: Reading | None = former._reading if former else None
         self._jobs: tuple[Job, ...] = ()
         self._meter = PeakMeter(site.timezone)
-        self._due_s = 0
+        self._meter_before_jump: PeakMeter | None = None
+        self._planned = range(0)  # The moments that need no new plan.
         self._changed = former is not None
         self._wake = asyncio.Event()
 
     def take_reading(self, reading: Reading) -> None:
         if not reading.is_plausible():
             return
-        if self._reading and reading.at_s < self._reading.at_s:
-            self._due_s = 0  # The clock went back.
+        moved_s = reading.at_s - self._reading.at_s if self._reading else 0
+        if -LATE_S <= moved_s < 0:
+            return
+        if moved_s > DAY_S:
+            self._meter_before_jump = copy(self._meter)
+        elif moved_s < -DAY_S and self._meter_before_jump:
+            self._meter, self._meter_before_jump = self._meter_before_jump, None
         self._reading = reading
         if self._learner:
             load_kw = reading.base_load_kw(self._jobs)
             self._learner.add(reading.at_s, load_kw, reading.pv_kw, reading.pv_limited)
             self._meter.read(reading.at_s, reading.grid_kw, reading.imported_kwh)
-        if reading.at_s >= self._due_s:
+        if reading.at_s not in self._planned:
             self._wake.set()
 
     def take_jobs(self, jobs: tuple[Job, ...]) -> None:
@@ -70,10 +87,10 @@ class SitePlanner:
         while True:
             await self._wake.wait()
             self._wake.clear()
-            if self._reading and (self._changed or self._reading.at_s >= self._due_s):
+            if self._reading and (self._changed or self._reading.at_s not in self._planned):
                 await self._replan(self._reading, learner)
-            if learner.history is not stored:
-                stored = learner.history
+            if learner.lasting is not stored:
+                stored = learner.lasting
                 await store.history.put(self._key, stored, self._lease)
 
     async def _replan(self, reading: Reading, learner: Learner) -> None:
@@ -86,7 +103,8 @@ class SitePlanner:
             feeds = await store.feeds.get(self._key) or SiteFeeds()
             self._jobs = (await store.jobs.get(self._key) or SiteJobs()).jobs
             counted = map(reading.counted, self._jobs)  # The rtc may not have stored this yet.
-            jobs = current_jobs(site, counted, self._plan.jobs if self._plan else (), now_s)
+            last = self._plan if self._plan and self._plan.made_s <= now_s else None
+            jobs = current_jobs(site, counted, last.jobs if last else (), now_s)
             inputs = Inputs(
                 site,
                 now_s,
@@ -95,14 +113,14 @@ class SitePlanner:
                 feeds,
                 jobs,
                 changed,
-                self._plan,
+                last,
                 self._meter.peak_kw,
             )
-            self._plan = await plan_site(self._runtime.bus, inputs)
+            self._plan = await plan_site(self._runtime.bus, self._thread, inputs)
             await store.plans.put(self._key, self._plan, self._lease)
-            self._due_s = floor_to(now_s, replan_s) + replan_s
+            self._planned = range(now_s, floor_to(now_s, replan_s) + replan_s)
         except (InputError, RunError) as error:
-            self._due_s = now_s + 1
+            self._planned = range(now_s, now_s + 1)
             await self._runtime.bus.raise_event(
                 self._key, now_s, "plan_failed", f"No new plan: {error}"
             )

@@ -1,23 +1,23 @@
 """Appliance schedules on request."""
 
-import asyncio
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 from sunkeep.core.planning.schedule_request import Schedule, ScheduleRequest
-from sunkeep.core.planning.scheduler import schedule
 from sunkeep.core.validation import check_jobs, check_moment, check_problem
 from sunkeep.wire.contracts import SCHEDULE
 from sunkeep.wire.runtime import Runtime
+from sunkeep.wire.solvers import Solvers
 
-_solver_thread = ThreadPoolExecutor(1)  # Pyomo is not thread-safe. Scale by replicas.
+_SCHEDULE = "sunkeep.core.planning.scheduler:schedule"
 
 
 async def start(runtime: Runtime) -> None:
-    runtime.offer(SCHEDULE, _schedule)
+    runtime.offer(SCHEDULE, partial(_schedule, await Solvers.start(runtime, _SCHEDULE)))
 
 
-async def _schedule(request: ScheduleRequest) -> Schedule:
+async def _schedule(solvers: Solvers, request: ScheduleRequest) -> Schedule:
     check_problem(request.problem, request.load_kw, request.pv_kw)
     check_jobs(request.jobs)
     check_moment("now_s", request.now_s)
-    return await asyncio.get_running_loop().run_in_executor(_solver_thread, schedule, request)
+    schedule: Schedule = await solvers.solve(_SCHEDULE, request)
+    return schedule

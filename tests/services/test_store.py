@@ -4,23 +4,30 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sunkeep.core.cycle import Reading
 from sunkeep.core.jobs import new_job
 from sunkeep.core.strategies.registry import make_plan
 from sunkeep.demo.processes import Processes
-from sunkeep.errors import RunError
+from sunkeep.errors import InputError, RunError
+from sunkeep.wire.answers import responder
 from sunkeep.wire.bus import Bus
-from sunkeep.wire.contracts import site_key
-from sunkeep.wire.records import SiteDocument
+from sunkeep.wire.contracts import READING, REQUEST_RUN, site_key
+from sunkeep.wire.records import RunReply, RunRequest, SiteDocument, SiteJobs
 from sunkeep.wire.store import Store
 from tests.helpers import DISHWASHER, history, make_site, moment, situation
 
 
 @pytest.fixture
-async def bus(tmp_path):
+def processes(tmp_path):
     with Processes(tmp_path) as processes:
-        bus = await Bus.connect(await processes.start_nats(), "test")
-        yield bus
-        await bus.close()
+        yield processes
+
+
+@pytest.fixture
+async def bus(processes):
+    bus = await Bus.connect(await processes.start_nats(), "test")
+    yield bus
+    await bus.close()
 
 
 async def put_bytes(bus, bucket, data):
@@ -62,6 +69,72 @@ async def test_updates_at_the_same_time_are_all_kept(bus):
 
     await asyncio.gather(*map(add, "abcde"))
     assert sorted((await store.sites.get("home")).text) == list("abcde")
+
+
+JOB = new_job("run", make_site(appliances=[DISHWASHER]).appliances[0], moment(3), moment(4))
+
+
+async def test_what_was_acknowledged_survives_a_kill_and_a_watch_misses_nothing(processes, bus):
+    store, reading = await Store.open(bus), Reading(60, 1.0, 0.0, 0.0, 0.5)
+    await store.sites.put("home", SiteDocument("before"))
+    changes = store.sites.watch(asyncio.Event())
+    assert await anext(changes) == ("home", SiteDocument("before"))
+    await store.sites.put("home", SiteDocument("after"))
+    await store.jobs.put("home", SiteJobs((JOB,)))
+    for _ in range(2):
+        await bus.publish_acknowledged(READING, "home", reading, "60")
+
+    port = bus.client.connected_url.port
+    processes.children["nats"].kill()
+    processes.stop(["nats"])
+    await processes.start_nats(port)
+
+    assert await anext(changes) == ("home", SiteDocument("after"))
+    await store.sites.delete("home")
+    assert await anext(changes) == ("home", None)
+    await changes.aclose()
+    assert [job.id for job in (await store.jobs.get("home")).jobs] == ["run"]
+    assert (await bus.jetstream.stream_info("sunkeep-telemetry")).state.messages == 1
+    assert (
+        READING.format.decode((await bus.jetstream.get_msg("sunkeep-telemetry", 1)).data) == reading
+    )
+
+
+async def test_every_stream_has_a_limit_even_one_from_an_earlier_version(bus):
+    await bus.jetstream.create_key_value(bucket="sunkeep-sites")
+    await Store.open(bus)
+    limits = [stream.config.max_bytes for stream in await bus.jetstream.streams_info()]
+    assert (len(limits), min(limits)) == (9, 8 * 2**20)
+    with pytest.raises(InputError, match="not a cluster"):
+        await Store.open(bus, replicas=3)
+
+
+async def test_a_malformed_message_is_set_aside_and_counted(bus):
+    await Store.open(bus)
+    received, aside = asyncio.Queue(), await bus.client.subscribe("sunkeep.malformed.>")
+    await bus.subscribe(READING, lambda _, reading: received.put(reading.at_s))
+    await bus.client.publish("sunkeep.site.home.reading", b"\xff")
+    await bus.publish(READING, "home", Reading(60, 1.0, 0.0, 0.0, 0.5))
+    assert (await received.get(), bus.malformed_count) == (60, 1)
+    assert (await aside.next_msg(30)).data == b"\xff"
+
+
+async def test_a_silent_replica_is_passed_over_and_a_slow_one_is_awaited(bus, monkeypatch):
+    monkeypatch.setattr("sunkeep.wire.bus.SILENCE_S", 0.5)
+    monkeypatch.setattr("sunkeep.wire.bus.PROGRESS_S", 0.01)
+    requests = []
+
+    async def slow(request):
+        requests.append(request.id)
+        await asyncio.sleep(0.7)
+        return RunReply(JOB)
+
+    frozen = await bus.client.subscribe(REQUEST_RUN.subject, queue="sunkeep")
+    call = asyncio.create_task(bus.call(REQUEST_RUN, RunRequest("home", "dishwasher", 0, 1, "run")))
+    await frozen.next_msg(30)
+    await bus.answer(REQUEST_RUN.subject, responder(REQUEST_RUN, slow))
+    await frozen.unsubscribe()
+    assert ((await call).job.id, requests) == ("run", ["run"])
 
 
 @settings(derandomize=True, database=None)

@@ -13,18 +13,25 @@ from nats.aio.client import Client
 from nats.aio.msg import Msg
 
 from sunkeep.errors import InputError, RunError
-from sunkeep.wire.answers import Responder
+from sunkeep.wire.answers import Answer, Responder
 from sunkeep.wire.contracts import EVENT, MALFORMED_SUBJECT, Record, Reply, Request, Rpc, Topic
+from sunkeep.wire.lease import steady_s
 from sunkeep.wire.patience import ATTEMPT_S, ELECTION_S, patiently
 from sunkeep.wire.records import Event
 
 log = structlog.get_logger()
 
 STATUS_HEADER = "Sunkeep-Status"
+PROGRESS_HEADER = "Sunkeep-Progress"
+PROGRESS_S = 1
+SILENCE_S = 3
 REQUEST_TIMEOUT_S = 45
+MOST_WAITING = 1000
 REQUESTS_AT_ONCE = 8
 PING_S = 2
 SET_ASIDE_BYTES = 64 * 2**10
+_WORKING = "WORKING"
+_NO_RESPONDERS = "503"
 
 
 class Bus:
@@ -125,31 +132,59 @@ class Bus:
         """Shares the subject's requests with the other replicas."""
         room = asyncio.Semaphore(REQUESTS_AT_ONCE)
 
-        async def reply(message: Msg) -> None:
-            try:
-                status, body = await respond(message.data)
-                if len(body) > self.client.max_payload - 100:
-                    status, body = "RESOURCE_EXHAUSTED", b"the reply is too large for NATS"
-                await self.client.publish(message.reply, body, headers={STATUS_HEADER: status})
-            except nats.errors.Error as error:
-                log.warning("reply dropped", subject=subject, error=str(error))
-            finally:
-                room.release()
+        async def in_turn(data: bytes) -> Answer:
+            if len(self._answering) > MOST_WAITING:
+                return Answer("RESOURCE_EXHAUSTED", b"the service is too busy")
+            async with room:
+                return await respond(data)
 
         async def accept(message: Msg) -> None:
-            await room.acquire()
-            task = asyncio.create_task(reply(message))
+            task = asyncio.create_task(self._reply(message, in_turn))
             self._answering.add(task)
             task.add_done_callback(self._answering.discard)
 
         await self.client.subscribe(subject, queue="sunkeep", cb=accept)
 
+    async def _reply(self, message: Msg, respond: Responder) -> None:
+        work = asyncio.ensure_future(respond(message.data))
+        try:
+            while not (await asyncio.wait([work], timeout=PROGRESS_S))[0]:
+                if PROGRESS_HEADER in (message.headers or {}):
+                    await self.client.publish(message.reply, headers={STATUS_HEADER: _WORKING})
+            status, body = work.result()
+            if len(body) > self.client.max_payload - 100:
+                status, body = "RESOURCE_EXHAUSTED", b"the reply is too large for NATS"
+            await self.client.publish(message.reply, body, headers={STATUS_HEADER: status})
+        except nats.errors.Error as error:
+            log.warning("reply dropped", subject=message.subject, error=str(error))
+        finally:
+            work.cancel()
+
     async def call(self, rpc: Rpc[Request, Reply], request: Request) -> Reply:
         try:
-            data = rpc.request.encode(request)
-            reply = await self.client.request(rpc.subject, data, timeout=REQUEST_TIMEOUT_S)
+            reply = await self._ask(rpc.subject, rpc.request.encode(request))
         except nats.errors.Error as error:
             raise RunError(f"{rpc.method} got no answer ({error})") from None
         if (reply.headers or {}).get(STATUS_HEADER) != "OK":
             raise RunError(reply.data.decode(errors="replace"))
         return rpc.reply.decode(reply.data)
+
+    async def _ask(self, subject: str, data: bytes) -> Msg:
+        """A replica at work says so. Silence means that it is frozen, so the request goes again."""
+        inbox, deadline_s = self.client.new_inbox(), steady_s() + REQUEST_TIMEOUT_S
+        replies = await self.client.subscribe(inbox)
+        try:
+            while steady_s() < deadline_s:
+                await self.client.publish(subject, data, inbox, {PROGRESS_HEADER: "1"})
+                with suppress(nats.errors.TimeoutError):
+                    while steady_s() < deadline_s:
+                        reply = await replies.next_msg(SILENCE_S)
+                        headers = reply.headers or {}
+                        if headers.get("Status") == _NO_RESPONDERS:
+                            raise nats.errors.NoRespondersError
+                        if headers.get(STATUS_HEADER) != _WORKING:
+                            return reply
+            raise nats.errors.TimeoutError
+        finally:
+            with suppress(nats.errors.Error):
+                await replies.unsubscribe()

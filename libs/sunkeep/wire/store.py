@@ -37,6 +37,7 @@ log = structlog.get_logger()
 OPEN_PATIENCE_S = 60
 WATCH_POLL_S = 2
 _WRAPPER = Format(Stored, state_pb2.Stored)
+_EXPECTED_REVISION = "Nats-Expected-Last-Subject-Sequence"
 _NO_MESSAGE = 10037
 _WRONG_REVISION = (10071, 10164)
 
@@ -65,7 +66,7 @@ class Bucket(Generic[Record]):
 
     async def get_with_revision(self, key: str) -> tuple[Record | None, int]:
         entry = await self._latest(key)
-        return (None if entry.data is None else self.unwrap(entry.data)), entry.revision
+        return (None if entry.data is None else self._unwrap(entry.data)), entry.revision
 
     async def put(self, key: str, record: Record, lease: Lease | None = None) -> None:
         """With a lease, the write cannot land on top of a later owner's, however late it is."""
@@ -94,8 +95,14 @@ class Bucket(Generic[Record]):
         """Whether the key was still at `revision`, and so was written."""
         if lease and not lease.is_held():
             raise RunError(f"this replica no longer owns site {key}")
-        expected = {"Nats-Expected-Last-Subject-Sequence": str(revision)}
-        return await self._write(key, self._wrap(record), expected)
+        return await self._write(key, self._wrap(record), {_EXPECTED_REVISION: str(revision)})
+
+    async def add_as_stored(self, key: str, data: bytes) -> bool:
+        """Whether the key now holds an entry's `data`. Another value is left as it is."""
+        present = await self._latest(key)
+        if present.data is not None:
+            return present.data == data
+        return await self._write(key, data, {_EXPECTED_REVISION: str(present.revision)})
 
     async def entries(self, after: int = 0) -> AsyncGenerator[Entry, None]:
         """The latest entry of each key that changed after a revision, oldest first."""
@@ -124,7 +131,7 @@ class Bucket(Generic[Record]):
                     async for key, seen, data in self.entries(revision):
                         revision = seen
                         try:
-                            yield key, None if data is None else self.unwrap(data)
+                            yield key, None if data is None else self._unwrap(data)
                         except RunError as error:
                             await self._bus.set_aside(self._prefix + key, data or b"", error)
                     caught_up.set()
@@ -135,7 +142,7 @@ class Bucket(Generic[Record]):
             with suppress(nats.errors.Error):
                 await subscription.unsubscribe()
 
-    def unwrap(self, data: bytes) -> Record:
+    def _unwrap(self, data: bytes) -> Record:
         try:
             version, payload = _WRAPPER.decode(data)
             if version != FORMAT_VERSION:
