@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from sunkeep.core.cycle import Command
 from sunkeep.devices.profiles.format import BatteryRole, Writes
-from sunkeep.devices.profiles.unit import BudgetSpentError, Unit, lifetime
+from sunkeep.devices.profiles.unit import BudgetSpentError, Unit, Values, lifetime
 from sunkeep.errors import RunError
 
 
@@ -22,21 +22,14 @@ class Battery:
 
     async def read(self) -> tuple[float, float]:
         """Power in kW, positive when discharging, and SOC."""
-        unit, power_w, percent = self._unit, self._role.power_w, self._role.soc_percent
-        values = await unit.read(power_w, percent)
-        power_kw = (
-            unit.total(power_w, values) / 1000 if power_w else await unit.sunspec.battery_kw()
-        )
-        soc = unit.total(percent, values) / 100 if percent else await unit.sunspec.soc()
-        if percent and not 0 <= soc <= 1:
-            raise RunError(f"{unit.name} has a state of charge outside 0 to 100 %")
-        return unit.sign * power_kw, soc
+        values = await self._unit.read(self._role.power_w, self._role.soc_percent)
+        return await self._power_kw(values), await self._soc(values)
 
     async def power_kw(self) -> float:
-        return (await self.read())[0]
+        return await self._power_kw(await self._unit.read(self._role.power_w))
 
     async def soc(self) -> float:
-        return (await self.read())[1]
+        return await self._soc(await self._unit.read(self._role.soc_percent))
 
     async def apply(self, command: Command, valid_s: int) -> None:
         """A command that comes sooner than the device allows waits for `keep_alive`."""
@@ -60,6 +53,19 @@ class Battery:
             self._command = None
             await self._release()
 
+    async def _power_kw(self, values: Values) -> float:
+        unit, terms = self._unit, self._role.power_w
+        power_kw = unit.total(terms, values) / 1000 if terms else await unit.sunspec.battery_kw()
+        return unit.sign * power_kw
+
+    async def _soc(self, values: Values) -> float:
+        if not self._role.soc_percent:
+            return await self._unit.sunspec.soc()
+        percent = self._unit.total(self._role.soc_percent, values)
+        if not 0 <= percent <= 100:
+            raise RunError(f"{self._unit.name} has a state of charge outside 0 to 100 %")
+        return percent / 100
+
     async def _release(self) -> None:
         if self._role.has_commands:
             await self._unit.release(self._role.release or {})
@@ -75,6 +81,7 @@ class Battery:
         refresh = alive is not None and not 0 <= now_s - self._refreshed_s < alive.every_s
         if not (self._waiting or refresh):
             return
+        prepare, was_released = self._role.prepare if self._waiting else {}, self._released
         self._waiting, self._sent_s = False, now_s
         if (writes := _writes_for(self._role, command)) is None:
             if not self._released:
@@ -82,11 +89,15 @@ class Battery:
             return
         rewrite = alive.rewrite if alive and (refresh or self._released) else ()
         try:
-            await self._send(writes, command, now_s, rewrite)
+            await self._send(prepare | writes, command, now_s, rewrite)
         except BudgetSpentError:
             # A forced power that can no longer be changed is worse than self-consumption.
-            self._command = None
-            await self._release()
+            self._command, self._released = None, was_released
+            if not was_released:
+                await self._release()
+            raise
+        except RunError:
+            self._waiting = True
             raise
         if alive and (rewrite or not alive.rewrite):
             self._refreshed_s = now_s
@@ -94,7 +105,7 @@ class Battery:
     async def _send(
         self, writes: Writes, command: Command, now_s: int, rewrite: Collection[str]
     ) -> None:
-        unit, writes = self._unit, self._role.prepare | writes
+        unit = self._unit
         quantities = _quantities(command) | lifetime(command.expires_s - now_s)
         if "grid_w" in writes.values() and (meter := unit.profile.meter):
             # The device steers by its own meter, so the target is in that meter's terms.

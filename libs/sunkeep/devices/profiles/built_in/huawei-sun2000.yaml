@@ -3,8 +3,9 @@ tested_on_hardware: false
 notes:
   - Port 502, unit 1 or 0. The dongle is slow and takes one client.
   - It is not known which registers wear flash, so every setting is treated as stored.
+  - Charging from the grid (47087) stays allowed after a release.
   - Forced discharge rests on one source. Holding is a forced charge at 0 W.
-pacing: {connect_pause_s: 1, timeout_s: 10, max_gap: 4}
+pacing: {connect_pause_s: 1, timeout_s: 10}
 registers:
   pv: {address: 32064, type: i32}
   export: {address: 37113, type: i32}

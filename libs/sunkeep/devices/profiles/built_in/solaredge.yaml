@@ -6,7 +6,7 @@ notes:
   - After a time-out, the last forced power may stay as a limit until the battery is released.
   - Modes 0 (off) and 4 (discharge) rest on one source.
 word_order: low-first
-pacing: {max_gap: 14}
+pacing: {max_gap: 3}
 registers:
   ac: {address: 40083, type: i16, scale_factor: ac_scale, no_value: [0x8000]}
   ac_scale: {address: 40084, type: i16, no_value: [0x8000]}
