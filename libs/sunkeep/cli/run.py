@@ -107,5 +107,5 @@ def _reason(plan: Plan | None, command: Command) -> str:
     if command.plan_made_s is None:
         return "There is no plan at present."
     if plan and plan.reasons and plan.covers(command.reading_s):
-        return plan.reasons[(command.reading_s - plan.start_s) // plan.step_s]
+        return f"Plan: {plan.reasons[(command.reading_s - plan.start_s) // plan.step_s]}."
     return ""
