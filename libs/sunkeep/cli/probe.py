@@ -33,7 +33,7 @@ def run(arguments: Namespace) -> None:
     if arguments.unit or arguments.profile:
         print(*(f"Not read: {failure}\n" for failure in survey.failures), sep="", end="")
     verdict, backwards = _check_signs(findings)
-    print(f"\n{verdict}")
+    print("", verdict, *survey.warnings, sep="\n")
     for note in built_in(arguments.profile).notes if arguments.profile else _hints(findings):
         print(note)
     print("\ndevices:")

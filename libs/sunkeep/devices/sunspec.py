@@ -45,10 +45,6 @@ class SunSpec:
         fields = (points.MAKER, points.MODEL, points.VERSION, points.SERIAL_NUMBER)
         return Identity(*(text_of(words[field]) for field in fields))
 
-    async def address_of(self, model: int) -> int:
-        """Where a model's ID register is."""
-        return await self._models.address_of(model)
-
     async def roles(self) -> list[str]:
         """The roles that a site file may give this unit."""
         stores = await self._stores()

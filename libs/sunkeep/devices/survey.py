@@ -32,6 +32,7 @@ class Survey:
     def __init__(self, place: Device) -> None:
         self._place = place
         self.failures: list[str] = []
+        self.warnings: list[str] = []
 
     async def run(self, units: Sequence[int] | None) -> list[Finding]:
         """With no `units` it tries the usual ones, and drops a device that answers to several."""
@@ -39,7 +40,7 @@ class Survey:
         named: dict[object, tuple[Device, str]] = {}
         with closing(Link(self._place, lambda: False, timeout_s=timeout_s)) as link:
             for unit in dict.fromkeys(units or USUAL_UNITS):
-                taken = [] if units else [device.role for device, _ in named.values()]
+                taken: list[str] = [] if units else [device.role for device, _ in named.values()]
                 for device, name in await self._look_at(link, unit, taken):
                     named.setdefault((device.role, name, units and unit), (device, name))
             # The powers are read last and together, so that they can be added up.
@@ -52,7 +53,13 @@ class Survey:
                 return await self._by_profile(self._place.profile, unit, taken)
             sunspec = SunSpec(link, unit)
             name = " ".join(filter(None, await sunspec.identity()))
-            return [(self._device(role, unit), name) for role in await sunspec.roles()]
+            roles = await sunspec.roles()
+            if "battery" in roles and not await sunspec.can_expire():
+                self.warnings.append(
+                    f"Unit {unit} has no dependable timer: "
+                    "if the gateway dies, its last command stays."
+                )
+            return [(self._device(role, unit), name) for role in roles]
         except NoConnectionError:
             raise
         except RunError as error:
