@@ -59,6 +59,7 @@ def test_all_is_on_loopback_and_no_process_is_left_behind(stop, code, tmp_path, 
         try:
             assert "synthetic" in demo.stderr.readline()
             next(line for line in demo.stderr if "price" in line)
+            started = psutil.Process(demo.pid).children()
             children = psutil.Process(demo.pid).children(recursive=True)
             sockets = [
                 s for p in (psutil.Process(demo.pid), *children) for s in p.net_connections()
@@ -66,7 +67,7 @@ def test_all_is_on_loopback_and_no_process_is_left_behind(stop, code, tmp_path, 
         finally:
             demo.send_signal(stop)
         assert "Traceback" not in demo.stderr.read()
-    assert (demo.returncode, len(children)) == (code, len(SERVICES) + 1)
+    assert (demo.returncode, len(started)) == (code, len(SERVICES) + 1)
     assert {socket.laddr.ip.removeprefix("::ffff:") for socket in sockets} == {"127.0.0.1"}
     _, alive = psutil.wait_procs(children, timeout=10)
     assert [child for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
