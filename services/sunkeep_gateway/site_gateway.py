@@ -26,7 +26,10 @@ class SiteGateway:
         self._clock, self._site = runtime.clock, site
         enabled = site.control.enabled
         self._devices = Installation(
-            site.devices, site.flexible_loads, lambda: enabled and lease.is_held()
+            site.devices,
+            site.flexible_loads,
+            lambda: enabled and lease.is_held(),
+            has_import_limit=site.grid.import_limit_kw is not None,
         )
         self._reporter = Reporter(runtime, key, lease)
         self._commander = (

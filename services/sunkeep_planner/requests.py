@@ -98,7 +98,9 @@ async def request_run(runtime: Runtime, request: RunRequest) -> RunReply:
         if all(other.id != job.id for other in jobs):
             message = f"the run takes {job.duration_s // 60} minutes. Set a later deadline_s."
             require(job.is_flexible or earliest_s + job.duration_s <= job.deadline_s, message)
-            jobs = (*(other for other in jobs if not other.can_be_forgotten(now_s)), job)
+            # A run whose relay has not been seen closed is still owed, so only the rtc drops it.
+            owed = {other.id for other in jobs if other.started and not other.counted_s}
+            jobs = (*(j for j in jobs if j.id in owed or not j.can_be_forgotten(now_s)), job)
             check_jobs(jobs)
             if job.is_flexible:
                 _check_load_is_free(site, job, jobs[:-1])

@@ -8,6 +8,7 @@ from sunkeep.core.jobs import Job, current_jobs
 from sunkeep.core.learning import Learner, no_history
 from sunkeep.core.peak import PeakMeter
 from sunkeep.core.plan import Plan
+from sunkeep.core.readings import is_news, is_sensible
 from sunkeep.core.site.model import Site
 from sunkeep.core.strategies.registry import find_strategy
 from sunkeep.core.times import DAY_S, floor_to
@@ -17,8 +18,6 @@ from sunkeep.wire.records import SiteFeeds, SiteJobs
 from sunkeep.wire.runtime import Runtime
 from sunkeep_planner.planning import Inputs, plan_site
 from sunkeep_planner.threads import PlanThread
-
-LATE_S = 60  # A reading further back than this shows that the clock was set back.
 
 
 class SitePlanner:
@@ -45,11 +44,12 @@ class SitePlanner:
         self._wake = asyncio.Event()
 
     def take_reading(self, reading: Reading) -> None:
-        if not reading.is_plausible():
-            return
+        now_s = self._runtime.clock.now_s()
+        if is_sensible(self._site, reading) and is_news(self._site, reading, self._reading, now_s):
+            self._learn(reading)
+
+    def _learn(self, reading: Reading) -> None:
         moved_s = reading.at_s - self._reading.at_s if self._reading else 0
-        if -LATE_S <= moved_s < 0:
-            return
         if moved_s > DAY_S:
             self._meter_before_jump = copy(self._meter)
         elif moved_s < -DAY_S and self._meter_before_jump:
@@ -83,7 +83,7 @@ class SitePlanner:
         stored = await store.history.get(self._key) or no_history(0, slot_s)
         learner = self._learner = Learner(stored.resampled(slot_s))
         if self._reading:
-            self.take_reading(self._reading)
+            self._learn(self._reading)
         while True:
             await self._wake.wait()
             self._wake.clear()

@@ -56,3 +56,12 @@ async def test_a_released_charger_is_able_to_charge(rig):
     await installation.apply(command(), 180)
     await installation.release()
     assert [home.charger_w(0), home.charger_w(1)] == [2000, 7000]
+
+
+async def test_under_an_import_limit_a_released_charger_is_slow(rig):
+    home = rig[0]
+    async with serve_home(home) as devices:
+        installation = Installation(devices, home.site.flexible_loads, has_import_limit=True)
+        await installation.release()
+        installation.close()
+    assert [home.charger_w(0), home.charger_w(1)] == [1400, 1400]

@@ -5,9 +5,12 @@ from sunkeep.core.site.flexible_load import FlexibleLoad
 from sunkeep.devices.profiles.format import ChargerRole
 from sunkeep.devices.profiles.unit import Unit
 
+SLOW_KW = 1.4  # 6 A on one phase.
+
 
 class Charger:
-    def __init__(self, unit: Unit, role: ChargerRole, load: FlexibleLoad) -> None:
+    def __init__(self, unit: Unit, role: ChargerRole, load: FlexibleLoad, limited: bool) -> None:
+        self._limited = limited
         self._unit, self._role, self._load = unit, role, load
         self._setpoint_w: int | None = None
 
@@ -27,6 +30,11 @@ class Charger:
             self._setpoint_w = setpoint_w
 
     async def release(self) -> None:
-        """A car that charges at a dear hour is better than one that is empty in the morning."""
+        """A car that charges at a dear hour is better than one that is empty in the morning.
+
+        Under an import limit it charges slowly, because nothing would turn it down.
+        """
+        load = self._load
+        power_kw = min(max(load.min_kw, SLOW_KW), load.max_kw) if self._limited else load.max_kw
         self._setpoint_w = None
-        await self._unit.release({self._role.setpoint_w: 1000 * self._load.max_kw})
+        await self._unit.release({self._role.setpoint_w: 1000 * power_kw})

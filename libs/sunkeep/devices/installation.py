@@ -53,7 +53,9 @@ class Installation:
         devices: Sequence[Device],
         loads: Sequence[FlexibleLoad] = (),
         may_write: Callable[[], bool] = lambda: True,
+        has_import_limit: bool = False,
     ) -> None:
+        self._has_import_limit = has_import_limit
         self._links: list[Link] = []
         self.meters: list[Meter] = []
         self.pv_inverters: list[PvInverter] = []
@@ -78,7 +80,7 @@ class Installation:
         elif role == "relay" and profile.relay:
             self._relays[name] = Relay(unit, profile.relay)
         elif profile.charger and (load := next((x for x in loads if x.name == name), None)):
-            self._chargers[name] = Charger(unit, profile.charger, load)
+            self._chargers[name] = Charger(unit, profile.charger, load, self._has_import_limit)
 
     async def read(self, now_s: int) -> Reading:
         if not self.meters or len(self.batteries) != 1:
