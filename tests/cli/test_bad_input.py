@@ -76,12 +76,23 @@ def test_a_mistake_in_the_history_names_its_line(backtest, edit, old, new, line,
         (["--to", "2024-02-01"], "--to 2024-02-01: the data runs"),
         (["--trace", "history.csv"], "never overwritten"),
         (["--trace", "absent/trace.csv"], "folder that exists"),
+        (["--set", "=3"], "write it as KEY=VALUE"),
+        (["--set", "battery.soc_mn=null"], "Did you mean 'soc_min'?"),
+        (["--set", "battery.charge_kw=null"], "--set: battery.charge_kw: this key is required"),
+        (["--set", "control.strategy=atuo"], "sunkeep: --set: control.strategy: "),
+        (["--set", "history.from=2025-01-01"], "sunkeep: --set: history.from: "),
     ],
 )
 def test_a_mistake_in_the_flags(backtest, flags, message):
     code, _, error = backtest(*flags)
     assert code == 2
     assert message in error
+
+
+def test_null_removes_a_key_so_that_a_tariff_can_change_its_form(backtest):
+    flat = "--strategy", "none", "--set", "tariff.import.price=0.3"
+    assert backtest(*flat)[0] == 2
+    assert backtest(*flat, "--set", "tariff.import.periods=null")[0] == 0
 
 
 def test_a_missing_site_file(backtest, home):

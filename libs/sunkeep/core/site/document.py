@@ -29,10 +29,15 @@ _CURES = {
 
 
 class Origin(NamedTuple):
+    """`set_keys` got their values from `--set`, so the file is not to blame for them."""
+
     source: str
     lines: dict[Keys, int]
+    set_keys: tuple[Keys, ...] = ()
 
     def error(self, message: str, keys: Keys) -> InputError:
+        if any(keys[: len(given)] == given for given in self.set_keys):
+            return Origin("--set", {}).error(message, keys)
         parents = (keys[:length] for length in range(len(keys), -1, -1))
         line = next((self.lines[parent] for parent in parents if parent in self.lines), None)
         name = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in keys)

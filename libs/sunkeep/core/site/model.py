@@ -16,7 +16,7 @@ from sunkeep.core.site.appliance import Appliance
 from sunkeep.core.site.battery import Battery
 from sunkeep.core.site.control import Control, Forecast
 from sunkeep.core.site.devices import MAX_CHARGER_KW, Device
-from sunkeep.core.site.document import MAX_DOCUMENT_BYTES, Origin, parse_document
+from sunkeep.core.site.document import MAX_DOCUMENT_BYTES, Keys, Origin, parse_document
 from sunkeep.core.site.fields import DataFile, Kilowatts, Name, Section, TimeZone, mistake
 from sunkeep.core.site.flexible_load import FlexibleLoad
 from sunkeep.core.site.pv import Pv
@@ -172,21 +172,41 @@ def parse_site(text: str, source: str = "the site", folder: Path | None = None) 
 
 
 def load_site(path: Path, settings: Sequence[str] = ()) -> Site:
-    """Each setting, such as `battery.capacity_kwh=10`, takes the place of that key in the file."""
+    """Each setting, such as `battery.capacity_kwh=10`, takes the place of that key in the file.
+
+    A value of `null` removes the key.
+    """
     site = parse_site(read_text(path, MAX_DOCUMENT_BYTES), str(path), path.parent)
     if not settings:
         return site
     document = site.model_dump(by_alias=True, exclude_unset=True)
+    set_keys = []
     for setting in settings:
-        keys, _, text = setting.partition("=")
-        if not text.strip():
+        name, _, text = (part.strip() for part in setting.partition("="))
+        keys = tuple(name.split("."))
+        if not (text and all(keys)):
             raise InputError(
                 f"--set {setting}: write it as KEY=VALUE, such as battery.soc_min=0.2."
             )
-        value, _ = parse_document(text, f"--set {keys}")
-        for key in reversed(keys.strip().split(".")):
+        set_keys.append(keys)
+        if text == "null":
+            _remove(document, keys)
+            continue
+        value, _ = parse_document(text, f"--set {name}")
+        for key in reversed(keys):
             value = {key: value}
         document = _merged(document, value)
     changed = checked(document, Origin("--set", {}))
-    changed._origin = site._origin
+    changed._origin = site._origin._replace(set_keys=tuple(set_keys))
     return changed
+
+
+def _remove(document: Any, keys: Keys) -> None:
+    section = document
+    for key in keys:
+        present = list(section) if isinstance(section, dict) else []
+        if key not in present:
+            message = f"the site does not set this key. {suggest(str(key), present)}"
+            raise Origin("--set", {}).error(message, keys)
+        parent, section = section, section[key]
+    del parent[keys[-1]]
