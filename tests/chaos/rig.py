@@ -36,6 +36,7 @@ battery:
   charge_kw: 5
   discharge_kw: 6
   soc_initial: 0.2
+  full_power_loss_kw: 0.2
   targets: [{{by: "{target_hour:02}:00"}}]
 grid: {{import_limit_kw: 6}}
 tariff: {{import: {{price: 0.3}}}}
