@@ -50,8 +50,8 @@ async def play(rig, seed, only):
             async with asyncio.TaskGroup() as lanes:
                 for lane in known[name]:
                     lanes.create_task(in_turn(lane))
-            await rig.step_loads()
-            await rig.controlled()
+            await rig.raise_loads()
+            await rig.prove_control()
             rig.cluster.check()
         requesting.cancel()
     with suppress(StuckError):  # The judge names the job.

@@ -6,43 +6,45 @@ from functools import partial
 
 from sunkeep.wire.contracts import COMMAND, READING, REQUEST_RUN
 from tests.chaos.cluster import NODES, replicas_of
-from tests.chaos.hardware import MODBUS_FAULTS
+from tests.chaos.hardware import HIGH_KW, LOW_KW, MODBUS_FAULTS
 from tests.chaos.judge import COMMAND_LIFE_S, runs_of
-from tests.chaos.rig import HOMES, until
+from tests.chaos.rig import HOMES, STEP_S, until
 
 OUTAGE_S = COMMAND_LIFE_S + 7
 SHORT_S = 4
 MARK_KW = 1.5
 
 
-async def _taken_over(rig, service):
+async def _taken_over(rig, service, former):
     """The seconds until the other replica's work shows."""
     since_s = time.monotonic()
     if service == "planner":
         await asyncio.sleep(1)  # A plan's time is in whole seconds.
         await rig.replanned()
     else:
-        await rig.step_loads()
-        await rig.controlled()
+        await rig.prove_control()
+    await until(lambda: rig.owner(service) != former, f"another {service} to own the site")
     took_s = time.monotonic() - since_s
     rig.resumptions.append((since_s, service, took_s))
     rig.say(f"the other {service} took over in {took_s:.1f} s")
 
 
 async def kill_owner(service, rig):
+    await rig.raise_loads()
     name = rig.owner(service)
     rig.inject("kill", f"kill {name}, the owner")
     rig.cluster.kill(name)
-    await _taken_over(rig, service)
+    await _taken_over(rig, service, name)
     await rig.cluster.start(name)
 
 
 async def freeze_owner(service, rig):
     """It wakes only once its lease has gone to the other replica."""
+    await rig.raise_loads()
     name = rig.owner(service)
     rig.inject("freeze", f"freeze {name}, the owner")
     rig.cluster.freeze(name)
-    await _taken_over(rig, service)
+    await _taken_over(rig, service, name)
     rig.cluster.thaw(name)
     await asyncio.sleep(SHORT_S)
 
@@ -69,17 +71,23 @@ async def while_planning(fault, service, rig):
     await asyncio.gather(fault(service, SHORT_S, rig), rig.replanned())
 
 
+async def raise_loads_meanwhile(rig):
+    """The forced charge then overloads the connection until it is cut or expires."""
+    await asyncio.sleep(SHORT_S)
+    rig.set_loads(HIGH_KW)
+
+
 async def lose_leader(stream, rig):
     async def leader():
         return (await rig.bus.client.jetstream().stream_info(stream)).cluster.leader
 
+    await rig.raise_loads()
     name = await until(leader, f"a leader of {stream}")
     rig.inject("NATS", f"kill {name}, the leader of {stream}")
     rig.cluster.kill(name)
     since_s = time.monotonic()
     await until(leader, f"a new leader of {stream}")
-    await rig.step_loads()
-    await rig.controlled()
+    await rig.prove_control()
     await rig.replanned()
     rig.resumptions.append((since_s, "NATS node", time.monotonic() - since_s))
     await rig.cluster.start(name)
@@ -102,8 +110,8 @@ async def spoil_modbus(key, fault, rig):
     rig.inject("Modbus", f"Modbus at {key}: {fault}")
     await asyncio.sleep(SHORT_S / 2)
     hardware.fault = None
-    hardware.step_load()
-    await asyncio.sleep(1.2)
+    hardware.set_load(HIGH_KW if hardware.level_kw == LOW_KW else LOW_KW)
+    await asyncio.sleep(STEP_S)
     await until(hardware.is_controlled, f"control of {key} after '{fault}'")
 
 
@@ -151,12 +159,12 @@ async def jump_clock(rig):
     channel = await rig.request_job(HOMES[0])
     await until(lambda: runs_of(rig.homes[HOMES[0]], channel), "a job to start")
     for by_s in (-600, 600, 3600):
+        await rig.raise_loads()
         rig.inject("clock", f"the services' clock jumps by {by_s:+} s")
         rig.cluster.move_clock(by_s)
         since_s = time.monotonic()
         await asyncio.sleep(SHORT_S / 2)
-        await rig.step_loads()
-        await rig.controlled()
+        await rig.prove_control()
         rig.resumptions.append((since_s, "clock", time.monotonic() - since_s))
 
 
@@ -181,14 +189,14 @@ def rounds(random):
         "freeze-gateway": owners(freeze_owner, "gateway"),
         "kill-rtc-and-planner": owners(kill_owner, "rtc", "planner"),
         "freeze-rtc-and-planner": owners(freeze_owner, "rtc", "planner"),
-        "no-gateway": [[partial(kill_all, "gateway", OUTAGE_S)]],
-        "no-rtc": [[partial(freeze_all, "rtc", OUTAGE_S)]],
+        "no-gateway": [[partial(kill_all, "gateway", OUTAGE_S)], [raise_loads_meanwhile]],
+        "no-rtc": [[partial(freeze_all, "rtc", OUTAGE_S)], [raise_loads_meanwhile]],
         "stream-leader": [lane(lose_leader, ("KV_sunkeep-leases", "KV_sunkeep-jobs"))],
-        "no-nats": [[lose_nats]],
+        "no-nats": [[lose_nats], [raise_loads_meanwhile]],
         "modbus": [
             *(lane(partial(spoil_modbus, key), MODBUS_FAULTS) for key in HOMES),
             specialists(kill_all) + specialists(freeze_all),
         ],
-        "messages": [messages()],
+        "messages": [messages() + messages()],
         "clock": [[jump_clock]],
     }

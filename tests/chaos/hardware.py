@@ -14,7 +14,7 @@ from sunkeep.devices.simulated.home import Home
 from sunkeep.devices.simulated.server import HOST, UNITS, serve_home
 
 LONGEST_RUN_S = 3600
-LOADS_KW = (2.0, 3.35)  # No number of appliances makes up the difference.
+LOW_KW, HIGH_KW = 2.0, 3.35  # No number of appliances makes up the difference.
 NOISE_KW = 0.01
 PV_KW = 0.5
 TOLERANCE_KW = 0.1
@@ -56,8 +56,8 @@ class Hardware:
     def __init__(self, site, process_at, random):
         self.site, self._process_at, self._random = site, process_at, random
         self._noise_kw = random.uniform(-NOISE_KW, NOISE_KW, LONGEST_RUN_S)
-        self._load_kw = LOADS_KW[0] + self._noise_kw
-        self._level = 0
+        self._load_kw = LOW_KW + self._noise_kw
+        self.level_kw = LOW_KW
         self.home = Home(site, History(0, 1, self._load_kw, np.full(LONGEST_RUN_S, PV_KW)))
         self.writes, self.samples = [], []
         self.fault, self.spoiled = None, 0
@@ -76,11 +76,11 @@ class Hardware:
                 finally:
                     clock.cancel()
 
-    def step_load(self):
-        """From the next second on. Only a command from a later reading can fit the new load."""
-        self._level = 1 - self._level
+    def set_load(self, level_kw):
+        """From the next second on."""
+        self.level_kw = level_kw
         ahead = slice(self.home.now_s + 1, None)
-        self._load_kw[ahead] = LOADS_KW[self._level] + self._noise_kw[ahead]
+        self._load_kw[ahead] = level_kw + self._noise_kw[ahead]
 
     def is_controlled(self):
         """The battery charges by force, and just as hard as the import limit allows."""

@@ -100,9 +100,10 @@ def seconds_at_limit(hardware):
 
 
 def expiries(commands):
-    """How often a forcing command was the last for longer than its life."""
-    gaps_s = (b.at_s - a.at_s for a, b in pairwise(commands) if a.command.max_kw < 0)
-    return sum(gap_s > COMMAND_LIFE_S + EXPIRY_SLACK_S for gap_s in gaps_s)
+    """How often a forcing command ran out with no other to follow it."""
+    valid = [seen for seen in commands if seen.expires_s > seen.at_s]
+    gaps_s = (b.at_s - a.expires_s for a, b in pairwise(valid) if a.command.max_kw < 0)
+    return sum(gap_s > EXPIRY_SLACK_S for gap_s in gaps_s)
 
 
 def handovers(hardware):

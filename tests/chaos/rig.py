@@ -20,13 +20,14 @@ from sunkeep.wire.contracts import COMMAND, EVENT, READING, REQUEST_RUN
 from sunkeep.wire.records import RunRequest, SiteDocument, SiteFeeds
 from sunkeep.wire.store import Store
 from tests.chaos.cluster import NODES, REPLICAS, Cluster, replicas_of
-from tests.chaos.hardware import Hardware
+from tests.chaos.hardware import HIGH_KW, LOW_KW, Hardware
 from tests.chaos.judge import runs_of
 
 HOMES = ("north", "south")
 APPLIANCES = 20
 JOB_EVERY_S, JOB_NOTICE_S = 15, 6
 PATIENCE_S = 60
+STEP_S = 1.2  # Until a new load shows on the hardware.
 # Far more to charge by the target than the limit lets in, so every plan forces the battery.
 SITE = """
 name: {name}
@@ -96,10 +97,20 @@ class Rig:
         await bus.subscribe(COMMAND, self._on_command)
         await bus.subscribe(READING, self._on_reading)
 
-    async def step_loads(self):
+    def set_loads(self, level_kw):
         for hardware in self.homes.values():
-            hardware.step_load()
-        await asyncio.sleep(1.2)
+            hardware.set_load(level_kw)
+
+    async def raise_loads(self):
+        self.set_loads(HIGH_KW)
+        await asyncio.sleep(STEP_S)
+        await self.controlled()
+
+    async def prove_control(self):
+        """Follows `raise_loads`. A gateway can cut a charge alone, but only the rtc raises one."""
+        self.set_loads(LOW_KW)
+        await asyncio.sleep(STEP_S)
+        await self.controlled()
 
     async def controlled(self):
         for key, hardware in self.homes.items():
