@@ -90,7 +90,14 @@ def test_each_fallback_step_has_its_name():
 
 
 @pytest.mark.parametrize(
-    "nonsense", [{"grid_kw": math.nan}, {"grid_kw": 2e6}, {"battery_kw": 32.7}, {"soc": 6.5}]
+    "nonsense",
+    [
+        {"grid_kw": math.nan},
+        {"grid_kw": 2e6},
+        {"grid_kw": -300},
+        {"battery_kw": 32.7},
+        {"soc": 6.5},
+    ],
 )
 def test_nonsense_is_dropped(nonsense):
     assert is_sensible(SITE, reading())

@@ -13,12 +13,15 @@ NOTICEABLE_KW = 0.3
 _HELD_KW = 0.05
 _COARSEST_COUNT_KWH = 0.1
 _NEAR_BAND_SOC = 0.03
+# A load can read below zero, from a meter that lags or PV that the site file does not list.
+_UNLISTED_GENERATION_KW = 30
 
 
 def is_sensible(site: Site, reading: Reading) -> bool:
     most_kw = 2 * site.battery.rated_kw + 1
     powers_fit = abs(reading.battery_kw) <= most_kw and reading.pv_kw >= -most_kw
-    return reading.is_plausible() and powers_fit
+    load_fits = reading.load_kw >= -most_kw - _UNLISTED_GENERATION_KW
+    return reading.is_plausible() and powers_fit and load_fits
 
 
 def is_news(site: Site, reading: Reading, last: Reading | None, now_s: int) -> bool:
