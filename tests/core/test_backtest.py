@@ -93,3 +93,12 @@ def test_gaps_are_filled_from_the_day_before_and_counted():
 def test_high_wear_keeps_the_battery_still():
     case = case_of(make_site(battery={"wear_per_kwh": 0.6}))
     assert not replay(case, "auto").trace.battery_kw.any()
+
+
+def test_a_limit_that_cannot_be_kept_is_reported():
+    past = history()._replace(load_kw=np.full(1152, 2.0), pv_kw=np.zeros(1152))
+    site = make_site(grid={"import_limit_kw": 1.5}, battery={"soc_initial": 0.1})
+    case = case_of(site, 10, 11, past)
+    outcomes = {name: run_strategy(case, name) for name in ("none", "auto", "perfect")}
+    notes = summarise(case, outcomes, "auto")["notes"]
+    assert "auto: the import limit was passed for 24.00 hours, by up to 0.50 kW." in notes

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from sunkeep.core.backtest.accuracy import ForecastErrors, RecordingSpecialists, forecast_errors
 from sunkeep.core.backtest.case import Case
-from sunkeep.core.backtest.figures import Figures, calendar_days, figures, hecir
+from sunkeep.core.backtest.figures import Figures, breach_notes, calendar_days, figures, hecir
 from sunkeep.core.backtest.foresight import Truth
 from sunkeep.core.backtest.perfect import replay_perfect
 from sunkeep.core.backtest.replay import Outcome, Progress, replay
@@ -50,7 +50,8 @@ def run_scored(
 
 
 def score(case: Case, name: str, outcome: Outcome, errors: ForecastErrors) -> Score:
-    notes = tuple(f"{name}: {note}" for note in outcome.notes)
+    breaches = () if name == "none" else breach_notes(case, outcome.trace)
+    notes = tuple(f"{name}: {note}" for note in (*outcome.notes, *breaches))
     return Score(figures(case, outcome.trace), errors, outcome.plans, notes)
 
 

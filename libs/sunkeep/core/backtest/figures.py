@@ -11,6 +11,8 @@ from sunkeep.core.peak import highest_quarter_kw, month_end_s
 from sunkeep.core.series import Floats
 from sunkeep.core.times import DAY_S, HOUR_S, local
 
+_NOTICEABLE_KW = 0.02
+
 
 class Figures(NamedTuple):
     """The bill holds energy, the standing charge and the peak charge. Wear is a cost beside it."""
@@ -94,3 +96,16 @@ def figures(case: Case, trace: Trace) -> Figures:
 def hecir(cost: float, ideal_cost: float) -> float | None:
     """Elkazaz et al., assessment paper, eq. 16. Higher is worse, also where the ideal earns."""
     return (cost - ideal_cost) / abs(ideal_cost) if abs(ideal_cost) > 1e-6 else None
+
+
+def breach_notes(case: Case, trace: Trace) -> Iterator[str]:
+    """A limit is passed where the battery is empty, full or too weak, and the PV cannot be cut."""
+    hardware = case.site.hardware
+    for way, beyond_kw in (
+        ("import", trace.grid_kw - hardware.import_limit_kw),
+        ("export", -trace.grid_kw - hardware.export_limit_kw),
+    ):
+        if steps := int((beyond_kw > _NOTICEABLE_KW).sum()):
+            hours = steps * trace.step_s / HOUR_S
+            most_kw = beyond_kw.max()
+            yield f"the {way} limit was passed for {hours:.2f} hours, by up to {most_kw:.2f} kW."
